@@ -1,0 +1,54 @@
+cmake_minimum_required(VERSION 3.22)
+project(Orthant VERSION 0.1.0 LANGUAGES CXX
+  DESCRIPTION "A solver for large sparse complementarity problems")
+
+option(ORTHANT_BUILD_CLI "Build the orthant command" ${PROJECT_IS_TOP_LEVEL})
+option(ORTHANT_BUILD_TESTS "Build the tests and examples" OFF)
+option(ORTHANT_BUILD_BENCH "Build the benchmarks" OFF)
+option(ORTHANT_WITH_AMPL "Let the command read .nl files" OFF)
+option(ORTHANT_WITH_PETSC "Build orthant::petsc" OFF)
+option(ORTHANT_WITH_PYTHON "Build the Python module" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
+
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(SuiteSparse REQUIRED)
+
+# Gives one of our own targets the internal headers, OpenMP and the warnings.
+function(orthant_internal_target target)
+  target_include_directories(${target} PRIVATE "${Orthant_SOURCE_DIR}/src")
+  target_link_libraries(${target} PRIVATE OpenMP::OpenMP_CXX)
+  target_compile_features(${target} PRIVATE cxx_std_20)
+  # The math flags let loops with square roots and selections vectorize; no result changes.
+  target_compile_options(${target} PRIVATE
+    $<$<COMPILE_LANGUAGE:CXX>:-Wall -Wextra -fno-math-errno -fno-trapping-math -ffp-contract=off>)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+endfunction()
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS
+  src/support/*.cpp src/model/*.cpp src/linear/*.cpp src/reformulation/*.cpp src/methods/*.cpp
+  src/capi/*.cpp)
+add_library(orthant ${core_sources})
+add_library(orthant::orthant ALIAS orthant)
+orthant_internal_target(orthant)
+target_compile_features(orthant PUBLIC cxx_std_20)
+target_compile_definitions(orthant PUBLIC EIGEN_MAX_ALIGN_BYTES=64
+  PRIVATE ORTHANT_VERSION="${PROJECT_VERSION}")
+target_include_directories(orthant PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(orthant PUBLIC Eigen3::Eigen
+  PRIVATE SuiteSparse::UMFPACK SuiteSparse::CHOLMOD ${CMAKE_DL_LIBS})
+
+if(ORTHANT_BUILD_TESTS)
+  enable_testing()
+endif()
+
+foreach(part IN ITEMS src/gallery src/io src/cli src/python src/petsc examples tests bench)
+  if(EXISTS "${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt")
+    add_subdirectory(${part})
+  endif()
+endforeach()

@@ -1,0 +1,8 @@
+#pragma once
+
+#include <orthant/function.hpp>
+#include <orthant/options.hpp>
+#include <orthant/problem.hpp>
+#include <orthant/result.hpp>
+#include <orthant/solver.hpp>
+#include <orthant/types.hpp>

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstdint>
+#include <orthant/types.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace orthant {
+
+/// Why a solve ended.
+enum class Status {
+  solved,           ///< The natural residual at `x` is finite and within the tolerance.
+  iteration_limit,  ///< `max_iterations` was reached.
+  time_limit,       ///< `time_limit` was reached.
+  interrupted,      ///< `on_iteration` returned false.
+  stationary,       ///< The merit has a stationary point here that is no solution.
+  stalled,          ///< No step makes progress.
+  diverging,        ///< The iterates grow without bound.
+  infeasible,       ///< The problem has no solution.
+  not_finite,       ///< A function or Jacobian gave NaN or an infinity.
+  singular,         ///< The method needs a Newton system that has no solution.
+  rounding_limit,   ///< The tolerance is below what rounding allows for data of this size.
+  out_of_memory,    ///< Memory ran out.
+};
+
+/// The name of a status, spelled as its enumerator.
+std::string_view to_string(Status status);
+
+/// Where the time and the memory of one solve went.
+struct Profile {
+  /// One kind of work. Phases do not overlap.
+  struct Phase {
+    double seconds = 0;      ///< Wall-clock time.
+    std::int64_t count = 0;  ///< How often it was done.
+  };
+
+  double seconds = 0;  ///< The whole solve with its set-up.
+  Phase functions;     ///< Evaluations of F and G.
+  Phase jacobians;     ///< Evaluations of F' and G'.
+  Phase assembly;      ///< Φ's derivative and the Newton matrix.
+  Phase symbolic;      ///< Symbolic factorizations.
+  Phase numeric;       ///< Numeric factorizations.
+  Phase hierarchy;     ///< Building or refreshing the multigrid hierarchy.
+  Phase smoothing;     ///< Projected relaxation and the coarse problems of `multilevel`.
+  Phase solves;        ///< Triangular and iterative solves.
+  Phase line_search;   ///< Line searches, without their evaluations of F and G.
+
+  std::int64_t linear_iterations = 0;  ///< Krylov steps on the problem as given.
+  std::int64_t factor_entries = 0;     ///< Entries of the largest factorization used.
+  std::int64_t peak_memory = 0;        ///< The process's peak resident memory, in bytes.
+};
+
+/// The outcome of a solve. A problem that was not solved is no exception: `status` says why,
+/// `message` what to try, and `x` is the best point found.
+struct Result {
+  Status status = Status::stalled;  ///< Why the solve ended.
+  std::string message;              ///< The cause and what to try, in words.
+  Vector x;                         ///< The solution, or the point of least residual.
+  /// max_i |median(G_i − upper_i, F_i, G_i − lower_i)|, freshly evaluated at `x`.
+  double residual = infinity;
+  int iterations = 0;             ///< Steps on the problem as given, over all strategies tried.
+  int gradient_steps = 0;         ///< Those of them that followed the merit's gradient.
+  std::string method;             ///< The method that ran last.
+  std::string linear_solver;      ///< The linear solver that ran last, or "none".
+  std::vector<Index> worst_rows;  ///< If not solved, the rows of largest residual, worst first.
+  /// If infeasible and a proof was found, a vector y for which yᵀF(x) < 0 everywhere within the
+  /// bounds, although a solution would make it at least 0. Empty otherwise.
+  Vector certificate;
+  Profile profile;  ///< Time, counts and memory.
+
+  /// Whether `x` is a solution.
+  [[nodiscard]] bool solved() const { return status == Status::solved; }
+};
+
+}  // namespace orthant

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+#include <orthant/options.hpp>
+#include <orthant/problem.hpp>
+#include <orthant/result.hpp>
+
+namespace orthant {
+
+namespace detail {
+class Workspace;
+}
+
+/// Solves a sequence of related problems, keeping patterns, factorizations and the multigrid
+/// hierarchy between solves. Use a solver from one thread at a time; solvers are independent.
+class Solver {
+ public:
+  /// Throws InputError if an option is out of range or the method cannot apply to the problem.
+  explicit Solver(Problem problem, Options options = {});
+  /// Takes over the other solver, which can then only be assigned to or destroyed.
+  Solver(Solver&& other) noexcept;
+  /// Likewise.
+  Solver& operator=(Solver&& other) noexcept;
+  Solver(const Solver&) = delete;
+  Solver& operator=(const Solver&) = delete;
+  ~Solver();
+
+  /// Solves from the previous solve's point, or at first from 0 moved into the bounds.
+  Result solve();
+
+  /// Solves from `start`. Where G(x) = x, it is moved into the bounds first.
+  Result solve(const Vector& start);
+
+  /// Replaces q of an affine F.
+  void set_offset(const Vector& q);
+
+  /// Replaces M of an affine F. The analysis is kept if the pattern is the same.
+  void set_matrix(const Matrix& M);
+
+  /// Replaces the bounds.
+  void set_bounds(const Vector& lower, const Vector& upper);
+
+  /// Replaces the options.
+  void set_options(Options options);
+
+  /// The options in force.
+  [[nodiscard]] const Options& options() const;
+
+ private:
+  friend class detail::Workspace;
+  std::unique_ptr<detail::Workspace> workspace_;
+};
+
+/// Solves the problem from 0 moved into the bounds.
+Result solve(const Problem& problem, const Options& options = {});
+
+/// Solves the problem from `start`.
+Result solve(const Problem& problem, const Vector& start, const Options& options = {});
+
+}  // namespace orthant

@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_library(orthant_gallery STATIC EXCLUDE_FROM_ALL ${sources} gallery.hpp)
+set_target_properties(orthant_gallery PROPERTIES LINKER_LANGUAGE CXX)
+orthant_internal_target(orthant_gallery)
+target_link_libraries(orthant_gallery PUBLIC orthant)

@@ -1,0 +1,104 @@
+#include "model/validation.hpp"
+
+#include <cmath>
+#include <vector>
+
+#include "support/parallel.hpp"
+#include "support/text.hpp"
+
+namespace orthant::detail {
+namespace {
+
+constexpr double infinite_bound = 1e20;
+
+bool rows_are_sorted_and_in_range(const Matrix& matrix) {
+  const int* starts = matrix.outerIndexPtr();
+  const int* columns = matrix.innerIndexPtr();
+  return parallel_all(matrix.rows(), [&](Index begin, Index end) {
+    bool good = true;
+    for (Index i = begin; i < end; ++i) {
+      int previous = -1;
+      for (int k = starts[i]; k < starts[i + 1]; ++k) {
+        good &= columns[k] > previous;
+        previous = columns[k];
+      }
+      good &= previous < matrix.cols();
+    }
+    return good;
+  });
+}
+
+}  // namespace
+
+void require_unknowns(Index size) {
+  if (size < 0 || size > max_unknowns) {
+    throw InputError(text("size must be from 0 to ", max_unknowns, ", not ", size));
+  }
+}
+
+void require_size(std::string_view name, const Vector& vector, Index size) {
+  if (vector.size() != size) {
+    throw InputError(
+        text(name, " has ", vector.size(), " entries, but the problem has ", size, " unknowns"));
+  }
+}
+
+void require_finite(std::string_view name, const Vector& vector, Index size) {
+  require_size(name, vector, size);
+  for (Index i = 0; i < size; ++i) {
+    if (!std::isfinite(vector[i])) {
+      throw InputError(text(name, "[", i, "] is ", vector[i], "; it must be finite"));
+    }
+  }
+}
+
+void normalize_pattern(std::string_view name, Matrix& matrix, Index size) {
+  if (matrix.rows() != size || matrix.cols() != size) {
+    throw InputError(text(name, " is ", matrix.rows(), " x ", matrix.cols(), ", but must be ", size,
+                          " x ", size));
+  }
+  matrix.makeCompressed();
+  if (rows_are_sorted_and_in_range(matrix)) return;
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int i = 0; i < size; ++i) {
+    for (Matrix::InnerIterator entry(matrix, i); entry; ++entry) {
+      if (entry.index() < 0 || entry.index() >= size) {
+        throw InputError(text(name, " has an entry in row ", i, ", column ", entry.index(),
+                              ", outside its ", size, " columns"));
+      }
+      entries.emplace_back(i, entry.index(), entry.value());
+    }
+  }
+  matrix.setFromTriplets(entries.begin(), entries.end());
+}
+
+void require_finite(std::string_view name, const Matrix& matrix) {
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    for (Matrix::InnerIterator entry(matrix, i); entry; ++entry) {
+      if (!std::isfinite(entry.value())) {
+        throw InputError(
+            text(name, "(", i, ", ", entry.col(), ") is ", entry.value(), "; it must be finite"));
+      }
+    }
+  }
+}
+
+void normalize_bounds(Vector& lower, Vector& upper, Index size) {
+  require_size("lower", lower, size);
+  require_size("upper", upper, size);
+  for (Index i = 0; i < size; ++i) {
+    if (!(lower[i] < infinite_bound)) {
+      throw InputError(text("lower[", i, "] is ", lower[i], "; it must be a number below 1e20"));
+    }
+    if (!(upper[i] > -infinite_bound)) {
+      throw InputError(text("upper[", i, "] is ", upper[i], "; it must be a number above -1e20"));
+    }
+    if (lower[i] > upper[i]) {
+      throw InputError(text("lower[", i, "] = ", lower[i], " exceeds upper[", i, "] = ", upper[i]));
+    }
+    if (lower[i] <= -infinite_bound) lower[i] = -infinity;
+    if (upper[i] >= infinite_bound) upper[i] = infinity;
+  }
+}
+
+}  // namespace orthant::detail

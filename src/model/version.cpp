@@ -1,0 +1,7 @@
+#include <orthant/types.hpp>
+
+namespace orthant {
+
+const char* version() { return ORTHANT_VERSION; }
+
+}  // namespace orthant

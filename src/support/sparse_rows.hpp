@@ -1,0 +1,44 @@
+#pragma once
+
+#include <algorithm>
+#include <orthant/types.hpp>
+
+namespace orthant::detail {
+
+/// A view of a compressed matrix with sorted rows, for inner loops.
+struct SparseRows {
+  explicit SparseRows(const Matrix& matrix)
+      : starts(matrix.outerIndexPtr()),
+        columns(matrix.innerIndexPtr()),
+        values(matrix.valuePtr()) {}
+
+  /// The product of a row with x.
+  template <class Scalar>
+  [[nodiscard]] double times(Index row, const Scalar* x) const {
+    double sum = 0;
+    for (int k = starts[row]; k < starts[row + 1]; ++k) sum += values[k] * x[columns[k]];
+    return sum;
+  }
+
+  /// The position of an entry in `values`, or -1.
+  [[nodiscard]] int find(Index row, Index column) const {
+    int first = starts[row];
+    const int last = starts[row + 1];
+    if (last - first > 16) {
+      first = static_cast<int>(std::lower_bound(columns + first, columns + last, column) - columns);
+    }
+    while (first < last && columns[first] < column) ++first;
+    return first < last && columns[first] == column ? first : -1;
+  }
+
+  [[nodiscard]] double at(Index row, Index column) const {
+    const int position = find(row, column);
+    return position < 0 ? 0 : values[position];
+  }
+
+  const int* starts;
+  const int* columns;
+  const double* values;
+};
+
+}  // namespace orthant::detail
