@@ -4,6 +4,8 @@
 #include <array>
 #include <cstddef>
 
+#include "support/lanes.hpp"
+
 // Loops over index ranges. A range is cut into blocks that depend on its length alone, and partial
 // results are combined in order, so results are bit-identical for any number of threads. Bodies
 // must not throw: an exception that leaves an OpenMP region ends the process.
@@ -92,6 +94,31 @@ auto vectorized(Body body) {
 #endif
     return body(begin, end);
   };
+}
+
+/// Calls body(i) for each i in [0, size), vectorized: the calls must be independent.
+template <class Body>
+void for_each_index(std::ptrdiff_t size, Body body) {
+  parallel_blocks(size, vectorized([body](std::ptrdiff_t begin, std::ptrdiff_t end) {
+#pragma omp simd
+                    for (std::ptrdiff_t i = begin; i < end; ++i) body(i);
+                  }));
+}
+
+/// The sum of term(i) over [0, size), vectorized.
+template <class Term>
+auto sum_over(std::ptrdiff_t size, Term term) {
+  return parallel_sum(size, vectorized([term](std::ptrdiff_t begin, std::ptrdiff_t end) {
+                        return sum_lanes(begin, end, term);
+                      }));
+}
+
+/// The largest of 0 and term(i) over [0, size), vectorized. Terms must not be NaN.
+template <class Term>
+auto max_over(std::ptrdiff_t size, Term term) {
+  return parallel_max(size, vectorized([term](std::ptrdiff_t begin, std::ptrdiff_t end) {
+                        return max_lanes(begin, end, term);
+                      }));
 }
 
 }  // namespace orthant::detail

@@ -5,12 +5,16 @@
 
 namespace orthant::detail {
 
-/// A view of a compressed matrix with sorted rows, for inner loops.
+/// A view of a square compressed matrix with sorted rows, for inner loops.
 struct SparseRows {
+  SparseRows() = default;
+  SparseRows(Index size, const int* starts, const int* columns, const double* values)
+      : size(size), starts(starts), columns(columns), values(values) {}
   explicit SparseRows(const Matrix& matrix)
-      : starts(matrix.outerIndexPtr()),
-        columns(matrix.innerIndexPtr()),
-        values(matrix.valuePtr()) {}
+      : SparseRows(matrix.rows(), matrix.outerIndexPtr(), matrix.innerIndexPtr(),
+                   matrix.valuePtr()) {}
+
+  [[nodiscard]] int entries() const { return starts[size]; }
 
   /// The product of a row with x.
   template <class Scalar>
@@ -36,9 +40,19 @@ struct SparseRows {
     return position < 0 ? 0 : values[position];
   }
 
-  const int* starts;
-  const int* columns;
-  const double* values;
+  /// The largest magnitude in a row.
+  [[nodiscard]] double largest(Index row) const {
+    double result = 0;
+    for (int k = starts[row]; k < starts[row + 1]; ++k) {
+      result = std::max(result, std::abs(values[k]));
+    }
+    return result;
+  }
+
+  Index size = 0;
+  const int* starts = nullptr;
+  const int* columns = nullptr;
+  const double* values = nullptr;
 };
 
 }  // namespace orthant::detail

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "support/sparse_rows.hpp"
+
+namespace orthant::detail {
+
+enum class LinearStatus {
+  ok,
+  inexact,     // an iterative solver stopped short of its tolerance, with a usable result
+  singular,    // also: a result that is not finite
+  indefinite,  // Cholesky only
+  out_of_memory,
+};
+
+/// A sparse direct solver. The caller analyzes again whenever the pattern changes: the libraries
+/// do not always notice.
+class Factorization {
+ public:
+  Factorization() = default;
+  Factorization(const Factorization&) = delete;
+  Factorization& operator=(const Factorization&) = delete;
+  virtual ~Factorization() = default;
+
+  /// Reads the pattern only, which must include the diagonal.
+  virtual LinearStatus analyze(const SparseRows& A) = 0;
+
+  /// The values must be finite.
+  virtual LinearStatus factorize(const SparseRows& A) = 0;
+
+  /// Solves A x = b, or Aᵀ x = b, after a successful `factorize`. x and b are distinct.
+  virtual LinearStatus solve(const Vector& b, Vector& x, bool transposed) = 0;
+
+  /// The entries of the latest factors.
+  [[nodiscard]] virtual std::int64_t entries() const = 0;
+};
+
+/// LU, by UMFPACK.
+std::unique_ptr<Factorization> make_lu();
+
+/// Cholesky, by CHOLMOD. Reads the lower triangle only.
+std::unique_ptr<Factorization> make_cholesky();
+
+}  // namespace orthant::detail

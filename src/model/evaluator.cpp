@@ -1,0 +1,122 @@
+#include "model/evaluator.hpp"
+
+#include <algorithm>
+#include <iterator>
+
+#include "model/validation.hpp"
+#include "support/parallel.hpp"
+#include "support/text.hpp"
+#include "support/vector_ops.hpp"
+
+namespace orthant::detail {
+namespace {
+
+bool has_pattern(const Matrix& matrix, const SparseRows& pattern) {
+  if (pattern.starts == nullptr || !matrix.isCompressed() || matrix.rows() != pattern.size ||
+      matrix.cols() != pattern.size || matrix.nonZeros() != pattern.entries()) {
+    return false;
+  }
+  const SparseRows rows(matrix);
+  return parallel_all(rows.size, [&](Index begin, Index end) {
+    return std::equal(rows.starts + begin, rows.starts + end + 1, pattern.starts + begin) &&
+           std::equal(rows.columns + rows.starts[begin], rows.columns + rows.starts[end],
+                      pattern.columns + rows.starts[begin]);
+  });
+}
+
+}  // namespace
+
+Evaluator::Evaluator(const Function& function, const char* jacobian_name)
+    : mapping_(Mapping::of(function)),
+      affine_(dynamic_cast<const AffineMapping*>(mapping_.get())),
+      jacobian_name_(jacobian_name) {
+  if (affine_ != nullptr) {
+    jacobian_ = SparseRows(*affine_->matrix());
+    pattern_version_ = value_version_ = 1;
+  }
+}
+
+void Evaluator::evaluate(const Vector& x, Vector& value) const {
+  allocate(value, x.size());
+  mapping_->evaluate(x, value);
+}
+
+bool Evaluator::differentiate(const JacobianSite& site) {
+  if (affine_ != nullptr) return true;
+  const Index size = mapping_->size();
+  if (returned_.rows() != size || returned_.cols() != size) returned_.resize(size, size);
+  try {
+    mapping_->differentiate(site, returned_);
+    if (has_pattern(returned_, jacobian_)) {
+      jacobian_.values = returned_.valuePtr();
+    } else {
+      normalize_pattern(jacobian_name_, returned_, size);
+      adopt(returned_);
+    }
+  } catch (...) {
+    returned_.resize(size, size);  // It may be half built.
+    throw;
+  }
+  ++value_version_;
+  return all_finite(jacobian_.values, jacobian_.entries());
+}
+
+void Evaluator::replace(std::shared_ptr<const AffineMapping> mapping) {
+  if (mapping->matrix() != affine_->matrix()) {
+    if (!has_pattern(*mapping->matrix(), jacobian_)) ++pattern_version_;
+    ++value_version_;
+    jacobian_ = SparseRows(*mapping->matrix());
+  }
+  affine_ = mapping.get();
+  mapping_ = std::move(mapping);
+}
+
+void Evaluator::adopt(const Matrix& latest) {
+  const SparseRows rows(latest);
+  if (starts_.empty()) {
+    columns_.assign(rows.columns, rows.columns + rows.entries());
+    starts_.assign(rows.starts, rows.starts + rows.size + 1);
+    jacobian_ = {rows.size, starts_.data(), columns_.data(), rows.values};
+    ++pattern_version_;
+  } else if (!spread_over_pattern(rows)) {
+    widen_pattern(rows);
+    spread_over_pattern(rows);
+  }
+}
+
+bool Evaluator::spread_over_pattern(const SparseRows& latest) {
+  values_.resize(columns_.size());
+  jacobian_.values = values_.data();
+  return parallel_all(latest.size, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      int source = latest.starts[i];
+      for (int k = starts_[i]; k < starts_[i + 1]; ++k) {
+        const bool present = source < latest.starts[i + 1] && latest.columns[source] == columns_[k];
+        values_[k] = present ? latest.values[source++] : 0;
+      }
+      if (source != latest.starts[i + 1]) return false;
+    }
+    return true;
+  });
+}
+
+void Evaluator::widen_pattern(const SparseRows& latest) {
+  Buffer<int> starts(starts_.size(), 0);
+  Buffer<int> columns;
+  columns.reserve(std::max<std::size_t>(columns_.size(), latest.entries()));
+  for (Index i = 0; i < latest.size; ++i) {
+    std::set_union(columns_.begin() + starts_[i], columns_.begin() + starts_[i + 1],
+                   latest.columns + latest.starts[i], latest.columns + latest.starts[i + 1],
+                   std::back_inserter(columns));
+    if (columns.size() > static_cast<std::size_t>(max_unknowns)) {
+      throw InputError(text(jacobian_name_, " has more than ", max_unknowns, " entries"));
+    }
+    starts[i + 1] = static_cast<int>(columns.size());
+  }
+  starts_.swap(starts);
+  columns_.swap(columns);
+  jacobian_ = {latest.size, starts_.data(), columns_.data(), nullptr};
+  ++pattern_version_;
+}
+
+}  // namespace orthant::detail

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "model/affine_mapping.hpp"
+#include "support/memory.hpp"
+#include "support/sparse_rows.hpp"
+
+namespace orthant::detail {
+
+/// One solver's access to a function. Its Jacobian's pattern only grows: it is the union of all
+/// that the function has returned, so that whatever was built on a pattern stays valid.
+class Evaluator {
+ public:
+  Evaluator(const Function& function, const char* jacobian_name);
+
+  void evaluate(const Vector& x, Vector& value) const;
+
+  /// Updates `jacobian()`; false if an entry is not finite.
+  bool differentiate(const JacobianSite& site);
+
+  /// The latest Jacobian. An affine function's is there from the start.
+  [[nodiscard]] const SparseRows& jacobian() const { return jacobian_; }
+
+  /// Changes whenever the pattern does. Both versions are 0 until there is a Jacobian.
+  [[nodiscard]] std::int64_t pattern_version() const { return pattern_version_; }
+
+  /// Changes whenever the Jacobian may have.
+  [[nodiscard]] std::int64_t value_version() const { return value_version_; }
+
+  /// Null unless the function is affine.
+  [[nodiscard]] const AffineMapping* affine() const { return affine_; }
+
+  void replace(std::shared_ptr<const AffineMapping> mapping);
+
+ private:
+  void adopt(const Matrix& latest);
+  bool spread_over_pattern(const SparseRows& latest);
+  void widen_pattern(const SparseRows& latest);
+
+  std::shared_ptr<const Mapping> mapping_;
+  const AffineMapping* affine_;
+  const char* jacobian_name_;
+  Matrix returned_;
+  Buffer<int> starts_;
+  Buffer<int> columns_;
+  Buffer<double> values_;  // used only while the function returns less than the union
+  SparseRows jacobian_;
+  std::int64_t pattern_version_ = 0;
+  std::int64_t value_version_ = 0;
+};
+
+}  // namespace orthant::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <new>
+#include <orthant/types.hpp>
+#include <vector>
+
+namespace orthant::detail {
+
+/// Asks the kernel to back a large, untouched array with huge pages. Faulting in small pages
+/// otherwise costs as much as several passes over the array.
+void prefer_huge_pages(void* data, std::size_t bytes);
+
+/// The process's peak resident memory, in bytes.
+std::int64_t peak_memory();
+
+/// Sizes a vector without initializing it; does nothing if it has that size already.
+inline void allocate(Vector& vector, Index size) {
+  if (vector.size() == size) return;
+  Vector fresh(size);  // Eigen's resize leaves a dangling pointer if memory runs out.
+  prefer_huge_pages(fresh.data(), sizeof(double) * static_cast<std::size_t>(size));
+  vector.swap(fresh);
+}
+
+void* allocate_bytes(std::size_t bytes);
+void free_bytes(void* data, std::size_t bytes) noexcept;
+
+template <class T>
+struct BufferAllocator {
+  using value_type = T;
+
+  BufferAllocator() = default;
+  template <class U>
+  explicit BufferAllocator(const BufferAllocator<U>& /*other*/) {}
+
+  T* allocate(std::size_t count) { return static_cast<T*>(allocate_bytes(count * sizeof(T))); }
+  void deallocate(T* data, std::size_t count) noexcept { free_bytes(data, count * sizeof(T)); }
+
+  template <class U>
+  void construct(U* place) {
+    ::new (static_cast<void*>(place)) U;
+  }
+
+  bool operator==(const BufferAllocator&) const = default;
+};
+
+/// An array on huge pages whose `resize` leaves numbers uninitialized.
+template <class T>
+using Buffer = std::vector<T, BufferAllocator<T>>;
+
+}  // namespace orthant::detail

@@ -1,0 +1,33 @@
+#pragma once
+
+namespace orthant::detail {
+
+/// Sets the calling thread's OpenMP team size for a scope; 0 leaves it as it is.
+class ThreadScope {
+ public:
+  explicit ThreadScope(int threads);
+  ThreadScope(const ThreadScope&) = delete;
+  ThreadScope& operator=(const ThreadScope&) = delete;
+  ~ThreadScope();
+
+ private:
+  int previous_;
+};
+
+/// Holds SuiteSparse and OpenBLAS to the calling thread's team size for a scope. CHOLMOD's own
+/// loops, which ask for 4 threads whatever the settings, run serially.
+class BlasScope {
+ public:
+  /// Below some millions of operations, more threads only cost time.
+  explicit BlasScope(double operations);
+  BlasScope(const BlasScope&) = delete;
+  BlasScope& operator=(const BlasScope&) = delete;
+  ~BlasScope();
+
+ private:
+  int previous_threads_;
+  int previous_levels_;
+  int blas_threads_;
+};
+
+}  // namespace orthant::detail

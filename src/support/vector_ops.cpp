@@ -1,0 +1,57 @@
+#include "support/vector_ops.hpp"
+
+#include <cmath>
+
+#include "support/memory.hpp"
+#include "support/parallel.hpp"
+
+namespace orthant::detail {
+
+void copy(const Vector& from, Vector& to) {
+  allocate(to, from.size());
+  for_each_index(from.size(), [in = from.data(), out = to.data()](Index i) { out[i] = in[i]; });
+}
+
+void fill(Vector& vector, Index size, double value) {
+  allocate(vector, size);
+  for_each_index(size, [value, out = vector.data()](Index i) { out[i] = value; });
+}
+
+void scale(double factor, const Vector& x, Vector& out) {
+  allocate(out, x.size());
+  for_each_index(x.size(),
+                 [factor, in = x.data(), to = out.data()](Index i) { to[i] = factor * in[i]; });
+}
+
+void add_scaled(const Vector& x, double factor, const Vector& y, Vector& out) {
+  allocate(out, x.size());
+  for_each_index(x.size(), [factor, a = x.data(), b = y.data(), to = out.data()](Index i) {
+    to[i] = a[i] + factor * b[i];
+  });
+}
+
+void multiply(const SparseRows& A, const Vector& x, Vector& out) {
+  allocate(out, A.size);
+  parallel_blocks(A.size, [A, in = x.data(), to = out.data()](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) to[i] = A.times(i, in);
+  });
+}
+
+double dot(const Vector& x, const Vector& y) {
+  return sum_over(x.size(), [a = x.data(), b = y.data()](Index i) { return a[i] * b[i]; });
+}
+
+double norm(const Vector& x) { return std::sqrt(dot(x, x)); }
+
+double max_norm(const Vector& x) {
+  return max_over(x.size(), [in = x.data()](Index i) {
+    const double magnitude = std::abs(in[i]);
+    return magnitude < infinity ? magnitude : infinity;
+  });
+}
+
+bool all_finite(const double* values, Index size) {
+  return sum_over(size, [values](Index i) { return values[i] * 0; }) == 0;
+}
+
+}  // namespace orthant::detail
