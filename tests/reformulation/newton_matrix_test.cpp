@@ -50,7 +50,8 @@ TEST_CASE("H matches finite differences of Phi for every kind of bound") {
   constexpr Index n = 10;
   for (int seed = 0; seed < 24; ++seed) {
     Draws draws(seed);
-    Problem problem = seed % 2 == 0 ? Problem(wavy(draws, n)) : Problem(wavy(draws, n), wavy(draws, n));
+    Problem problem =
+        seed % 2 == 0 ? Problem(wavy(draws, n)) : Problem(wavy(draws, n), wavy(draws, n));
     if (seed % 3 != 0) set_every_kind_of_bound(problem);
     Workspace work(problem, {});
     const LambdaMerit merit(draws.uniform(0.1, 3.9));
