@@ -40,15 +40,16 @@ TEST_CASE("newton solves every start of Vivas et al., within their counts plus 2
       {"block-symmetric", 10, {6, 14, 13}},  {"block-convective", 8, {6, 10, 13}},
       {"block-convective", 10, {6, 11, 13}}};
   for (const Row& row : table) {
-    const auto [problem, starts] = gallery::make(row.name, row.size);
+    const auto instance = gallery::make(row.name, row.size);
+    const Problem& problem = instance.problem;
     for (std::size_t k = 0; k < row.counts.size(); ++k) {
       INFO(std::string(row.name), " from start ", k);
-      check_solves(problem, solve(problem, starts[k]));
+      check_solves(problem, solve(problem, instance.starts[k]));
       Options options;
       options.method = Method::newton;
-      check_solves(problem, solve(problem, starts[k], options));
+      check_solves(problem, solve(problem, instance.starts[k], options));
       options.merit.gradient_tolerance = 1e-4;
-      const Result paper = solve(problem, starts[k], options);
+      const Result paper = solve(problem, instance.starts[k], options);
       CHECK(paper.iterations <= row.counts[k] + 2);
       CHECK(residual_of(problem, paper.x) < 1e-2);
       CHECK(paper.solved() == (residual_of(problem, paper.x) <= 1e-8));

@@ -16,7 +16,8 @@ Options newton_with(LinearSolver solver) {
 }  // namespace
 
 TEST_CASE("one analysis serves all iterations and solves") {
-  const auto [problem, starts] = gallery::make("obstacle", 15);
+  const auto instance = gallery::make("obstacle", 15);
+  const Problem& problem = instance.problem;
   for (const auto kind : {LinearSolver::umfpack, LinearSolver::cholmod}) {
     Solver solver(problem, newton_with(kind));
     const Result first = solver.solve();
@@ -72,7 +73,8 @@ TEST_CASE("a Jacobian whose pattern changes is analyzed only when it widens") {
 }
 
 TEST_CASE("the callback and the limits end a solve at its best point") {
-  const auto [problem, starts] = gallery::make("block-symmetric", 8);
+  const auto instance = gallery::make("block-symmetric", 8);
+  const Problem& problem = instance.problem;
   Options options;
   std::vector<double> residuals;
   Status expected = Status::interrupted;
@@ -90,7 +92,7 @@ TEST_CASE("the callback and the limits end a solve at its best point") {
     options.time_limit = 0;
     expected = Status::time_limit;
   }
-  const Result result = solve(problem, starts[2], options);
+  const Result result = solve(problem, instance.starts[2], options);
   CHECK(result.status == expected);
   CHECK(result.iterations + 1 == static_cast<int>(residuals.size()));
   CHECK(result.residual == *std::min_element(residuals.begin(), residuals.end()));
@@ -127,13 +129,14 @@ TEST_CASE("a callback that throws leaves the solver usable") {
 
 TEST_CASE("results are bit-identical for any number of threads") {
   for (const char* name : {"block-convective", "obstacle", "transport"}) {
-    const auto [problem, starts] = gallery::make(name, 150);
+    const auto instance = gallery::make(name, 150);
+    const Problem& problem = instance.problem;
     Options options;
     options.threads = 1;
-    const Result serial = solve(problem, starts.back(), options);
+    const Result serial = solve(problem, instance.starts.back(), options);
     check_solves(problem, serial);
     for (options.threads = 2; options.threads <= 3; ++options.threads) {
-      CHECK(solve(problem, starts.back(), options).x == serial.x);
+      CHECK(solve(problem, instance.starts.back(), options).x == serial.x);
     }
   }
 }
