@@ -1,0 +1,89 @@
+#pragma once
+
+#include <array>
+#include <orthant/detail/number.hpp>
+#include <vector>
+
+// Not for users: two ways to carry a row's gradient. Each has a class of seeds, whose `seed(j)` is
+// the gradient of x[j].
+namespace orthant::detail {
+
+struct NoSeeds {
+  static NoGradient seed(Index /*column*/) { return {}; }
+};
+
+/// Forward mode: the partial derivatives for the entries of one short row of the Jacobian.
+struct ShortGradient {
+  static constexpr int width = 8;
+  using Partials = Eigen::Array<double, width, 1, Eigen::DontAlign>;
+
+  static ShortGradient chain(double slope, const ShortGradient& a) { return {slope * a.partials}; }
+  static ShortGradient chain(double slope_a, const ShortGradient& a, double slope_b,
+                             const ShortGradient& b) {
+    return {slope_a * a.partials + slope_b * b.partials};
+  }
+
+  Partials partials = Partials::Zero();
+};
+
+/// Seeds by position in a row of the known pattern.
+struct ShortSeeds {
+  ShortGradient seed(Index column) {
+    // Every unit vector is a window on this array, and so is the zero vector.
+    static constexpr std::array<double, 2 * ShortGradient::width> units{0, 0, 0, 0, 0, 0, 0, 0, 1};
+    int position = 0;
+    while (position < count && columns[position] != column) ++position;
+    complete &= position < count;
+    return {ShortGradient::Partials::Map(&units[ShortGradient::width - position])};
+  }
+
+  const int* columns;
+  int count;
+  /// Whether every unknown read so far is in the pattern.
+  bool complete = true;
+};
+
+/// The operations of one row. Sweeping them backwards gives the gradient in time proportional to
+/// their number, however many unknowns the row reads; forward mode would be quadratic.
+struct Tape {
+  /// A step on the tape; a constant has none.
+  struct Gradient {
+    static Gradient chain(double slope, const Gradient& a) { return chain(slope, a, 0, {}); }
+    static Gradient chain(double slope_a, const Gradient& a, double slope_b, const Gradient& b) {
+      Tape* tape = a.tape != nullptr ? a.tape : b.tape;
+      return tape != nullptr ? tape->append({a.step, b.step, slope_a, slope_b}) : Gradient{};
+    }
+
+    Tape* tape = nullptr;
+    Index step = 0;
+  };
+
+  struct Step {
+    Index a = 0;
+    Index b = 0;
+    double slope_a = 0;
+    double slope_b = 0;
+    double adjoint = 0;
+  };
+
+  struct Read {
+    Index column;
+    Index step;
+  };
+
+  Gradient seed(Index column) {
+    reads.push_back({column, std::ssize(steps)});
+    return append({});
+  }
+
+  Gradient append(const Step& step) {
+    steps.push_back(step);
+    return {this, std::ssize(steps) - 1};
+  }
+
+  /// Step 0 stands for all constants.
+  std::vector<Step> steps;
+  std::vector<Read> reads;
+};
+
+}  // namespace orthant::detail
