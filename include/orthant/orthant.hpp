@@ -6,5 +6,6 @@
 #include <orthant/problem.hpp>
 #include <orthant/result.hpp>
 #include <orthant/rowwise.hpp>
+#include <orthant/sensitivity.hpp>
 #include <orthant/solver.hpp>
 #include <orthant/types.hpp>

@@ -21,6 +21,7 @@ NewtonSystem::NewtonSystem(const System& system, const Options& options, Profile
       cholesky_(make_cholesky, profiler) {}
 
 void NewtonSystem::restart() {
+  ++restarts_;
   wanted_ = options_.linear_solver;
   last_used_ = LinearSolver::automatic;
   indefinite_in_a_row_ = 0;
@@ -62,6 +63,27 @@ LinearStatus NewtonSystem::solve(const Vector& r, Vector& d) {
     prepared_ = prepare();
   }
   return prepared_ == LinearStatus::ok ? solve_prepared(r, d) : *prepared_;
+}
+
+LinearStatus NewtonSystem::factorize() {
+  if (is_iterative()) wanted_ = LinearSolver::automatic;
+  prepared_ = prepare_factorization();
+  return *prepared_;
+}
+
+LinearStatus NewtonSystem::solve_transposed(const Vector& r, Vector& y) {
+  if (last_used_ == LinearSolver::umfpack) return lu_.solve(r, y, true);
+  // The rows that stay are symmetric but for their factors; the eliminated ones follow from them.
+  const LinearStatus status = cholesky_.solve(r, y);
+  if (status != LinearStatus::ok) return status;
+  const auto eliminated = reduced_.shift().array() == infinity;
+  y = eliminated.select(0, y.cwiseQuotient(diagonals_->f));
+  multiply_transposed(y, reduced_solution_);
+  const SparseRows& H = matrix();
+  for (Index i = 0; i < H.size; ++i) {
+    if (eliminated[i]) y[i] = (r[i] - reduced_solution_[i]) / H.at(i, i);
+  }
+  return all_finite(y) ? LinearStatus::ok : LinearStatus::singular;
 }
 
 const SparseRows& NewtonSystem::matrix() {

@@ -36,6 +36,15 @@ class NewtonSystem {
   /// Solves H d = r; d and r are distinct. Further right-hand sides reuse the factors.
   LinearStatus solve(const Vector& r, Vector& d);
 
+  /// Factorizes H, whichever solver was in force; solves are exact until the next `restart`.
+  LinearStatus factorize();
+
+  /// Solves Hᵀ y = r after a successful `factorize`; y and r are distinct.
+  LinearStatus solve_transposed(const Vector& r, Vector& y);
+
+  /// How often `restart` was called, which is once a solve.
+  [[nodiscard]] std::int64_t restarts() const { return restarts_; }
+
   /// H itself.
   const SparseRows& matrix();
 
@@ -84,6 +93,7 @@ class NewtonSystem {
   std::optional<LinearStatus> prepared_;
   int indefinite_in_a_row_ = 0;
   bool factors_too_large_ = false;
+  std::int64_t restarts_ = 0;
 };
 
 }  // namespace orthant::detail
