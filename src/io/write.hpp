@@ -1,0 +1,19 @@
+#pragma once
+
+#include <orthant/types.hpp>
+
+#include "io/output_file.hpp"
+
+// Writers of Matrix Market. Numbers read back to the same bits. The caller commits the file.
+namespace orthant::io {
+
+/// As an array of one column.
+void write_vector(OutputFile& file, const Vector& vector);
+
+/// As general coordinates.
+void write_matrix(OutputFile& file, const Matrix& matrix);
+
+/// The shortest text that reads back as the same number.
+std::string exact_text(double number);
+
+}  // namespace orthant::io
