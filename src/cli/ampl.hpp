@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "cli/job.hpp"
+
+// Both throw InputError in a build without the AMPL Solver Library.
+namespace orthant::cli {
+
+/// Reads MODEL.nl, with the names in MODEL.col and MODEL.row if they are there.
+Job load_nl_job(const std::string& path, const std::optional<std::string>& start);
+
+/// Serves `orthant STUB -AMPL [name=value ...]`: solves STUB.nl and writes STUB.sol.
+void serve_ampl(std::span<const std::string> arguments);
+
+}  // namespace orthant::cli

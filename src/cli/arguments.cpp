@@ -1,0 +1,133 @@
+#include "cli/arguments.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <cmath>
+
+#include "io/words.hpp"
+#include "model/option_table.hpp"
+#include "model/validation.hpp"
+#include "support/text.hpp"
+
+namespace orthant::cli {
+namespace {
+
+using Action = Request::Action;
+using detail::OptionEntry;
+
+CLI::Option* add_valued(CLI::App& app, const std::string& flag, const std::string& help,
+                        const char* type, const std::function<void(const std::string&)>& take) {
+  return app.add_option_function<std::string>(flag, take, help)
+      ->type_name(type)
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+}
+
+void add_text(CLI::App& app, const char* flag, std::optional<std::string>& text, const char* type,
+              const char* help) {
+  add_valued(app, flag, help, type, [&text](const std::string& value) { text = value; });
+}
+
+void add_solver_option(CLI::App& app, const OptionEntry& entry, Options& options) {
+  std::string flag = "--" + entry.name;
+  std::replace(flag.begin(), flag.end(), '_', '-');
+  const auto take = [flag, &entry, &options](const std::string& value) {
+    if (!entry.set(options, value)) {
+      throw InputError(detail::text(flag, " must be ", entry.range, ", not ", io::shown(value)));
+    }
+  };
+  const bool choice = entry.kind == OptionEntry::Kind::choice;
+  const std::string help = detail::text(entry.help, choice ? ": " + entry.range : "", " (default ",
+                                        entry.get(Options{}), ")");
+  CLI::Option* option = entry.kind == OptionEntry::Kind::flag
+                            ? app.add_flag_callback(
+                                  flag, [take] { take("true"); }, entry.help)
+                            : add_valued(app, flag, help, choice ? "NAME" : "NUMBER", take);
+  option->group("Solver options");
+}
+
+void add_solving_flags(CLI::App& app, Request& request) {
+  add_text(app, "--start", request.start, "FILE|NUMBER", "The starting point");
+  add_text(app, "--out", request.out, "FILE", "Write the point found, also if it is no solution");
+  app.add_flag_callback(
+      "--json", [&request] { request.json = true; }, "Print the result as one JSON object");
+  app.add_flag_callback(
+      "--profile", [&request] { request.profile = true; }, "Print time and counts by phase");
+  for (const auto& entry : detail::option_table()) add_solver_option(app, entry, request.options);
+}
+
+void add_gallery_arguments(CLI::App& app, Request& request) {
+  app.add_option("name", request.name, "A problem that 'orthant list' names")
+      ->type_name("")
+      ->required();
+  add_valued(app, "--size", "The grid's side, or the number of unknowns of a matrix family", "M",
+             [&request](const std::string& value) {
+               const double size = io::parse_number(value).value_or(0);
+               if (size < 1 || size > detail::max_unknowns || size != std::floor(size)) {
+                 throw InputError(detail::text("--size must be a whole number from 1 to ",
+                                               detail::max_unknowns, ", not ", io::shown(value)));
+               }
+               request.size = static_cast<Index>(size);
+             });
+}
+
+void add_actions(CLI::App& app, Request& request) {
+  const auto add_action = [&](const char* name, Action action, const char* help) -> CLI::App& {
+    return *app.add_subcommand(name, help)->group("Commands")->callback([&request, action] {
+      request.action = action;
+    });
+  };
+  auto& solve = add_action("solve", Action::solve,
+                           "Solve lower <= x <= upper complementary to Mx + q, or a .nl model");
+  solve.add_option("files", request.files, "M and q as Matrix Market, text or CSV; or MODEL.nl")
+      ->type_name("")
+      ->required();
+  add_text(solve, "--lower", request.lower, "FILE|NUMBER", "The lower bounds (default 0)");
+  add_text(solve, "--upper", request.upper, "FILE|NUMBER", "The upper bounds (default inf)");
+  add_solving_flags(solve, request);
+
+  auto& run = add_action("run", Action::run, "Solve a problem of the gallery");
+  add_gallery_arguments(run, request);
+  add_solving_flags(run, request);
+
+  add_action("list", Action::list, "Name the problems of the gallery");
+
+  auto& export_files = add_action("export", Action::export_files,
+                                  "Write an affine problem of the gallery as Matrix Market files");
+  add_gallery_arguments(export_files, request);
+  export_files.add_option("--dir", request.directory, "For M.mtx, q.mtx, lower.mtx and upper.mtx")
+      ->type_name("DIRECTORY")
+      ->required();
+}
+
+}  // namespace
+
+Request parse_arguments(int argc, char** argv) {
+  Request request;
+  CLI::App app("Solves large sparse complementarity problems.", "orthant");
+  app.footer(
+      "Pyomo, AMPL and JuMP call it as: orthant MODEL -AMPL [name=value ...]\n"
+      "Exit status: 0 solved, 1 not solved, 2 bad input or usage.");
+  app.set_version_flag("-v,--version", detail::text("Orthant ", version()));
+  app.require_subcommand(0, 1);
+  add_actions(app, request);
+  try {
+    app.parse(argc, argv);
+    if (request.action == Action::print) throw CLI::RequiredError("A command");
+  } catch (const CLI::CallForVersion& call) {
+    request.text = detail::text(call.what(), "\n");
+  } catch (const CLI::CallForHelp&) {
+    request.text = app.help();
+  } catch (const CLI::ParseError& error) {
+    const auto chosen = app.get_subcommands();
+    const std::string advice = chosen.empty()
+                                   ? "the commands are solve, run, list and export; see 'orthant"
+                                   : "see 'orthant " + chosen.front()->get_name();
+    throw InputError(detail::text(error.what(), "; ", advice, " --help'"));
+  }
+  if (!request.text.empty()) request.action = Action::print;
+  return request;
+}
+
+}  // namespace orthant::cli

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <orthant/options.hpp>
+#include <string>
+#include <vector>
+
+namespace orthant::cli {
+
+/// What the command line asks for.
+struct Request {
+  enum class Action { print, solve, run, list, export_files };
+
+  Action action = Action::print;
+  /// The help or the version, for `print`.
+  std::string text;
+  std::vector<std::string> files;
+  std::string name;
+  std::optional<Index> size;
+  std::string directory;
+  // Each of these three is a file or a number.
+  std::optional<std::string> lower;
+  std::optional<std::string> upper;
+  std::optional<std::string> start;
+  std::optional<std::string> out;
+  bool json = false;
+  bool profile = false;
+  Options options;
+};
+
+/// Throws InputError for bad usage.
+Request parse_arguments(int argc, char** argv);
+
+}  // namespace orthant::cli

@@ -1,0 +1,115 @@
+#include "cli/command.hpp"
+
+#include <algorithm>
+#include <cstdio>
+#include <filesystem>
+
+#include "cli/ampl.hpp"
+#include "cli/export.hpp"
+#include "cli/inputs.hpp"
+#include "cli/report.hpp"
+#include "cli/watch.hpp"
+#include "io/descriptor.hpp"
+#include "io/write.hpp"
+#include "support/text.hpp"
+#include "support/threads.hpp"
+
+namespace orthant::cli {
+namespace {
+
+enum ExitStatus { exit_solved = 0, exit_not_solved = 1, exit_bad_input = 2 };
+
+void print(const std::string& text, std::FILE* stream = stdout) {
+  std::fwrite(text.data(), 1, text.size(), stream);
+}
+
+// --start is left out: going on from the last point and replacing it is the usual way.
+void refuse_overwriting_input(const Request& request) {
+  std::vector<std::string> inputs = request.files;
+  inputs.push_back(request.lower.value_or(""));
+  inputs.push_back(request.upper.value_or(""));
+  for (const auto& input : inputs) {
+    if (std::error_code missing; std::filesystem::equivalent(input, *request.out, missing)) {
+      throw InputError(detail::text("--out would overwrite the input file ", input));
+    }
+  }
+}
+
+ExitStatus solve_and_report(const Request& request) {
+  std::optional<io::OutputFile> out;
+  if (request.out) {
+    refuse_overwriting_input(request);
+    out.emplace(*request.out);
+  }
+  const bool point_is_piped = out && out->is_standard_output();
+  if (point_is_piped && request.json) {
+    throw InputError("--out and --json cannot both use standard output");
+  }
+  const detail::ThreadScope threads(request.options.threads);
+  const Job job = load_job(request);
+
+  const Interrupts interrupts;
+  const Result result = solve_watched(job, request.options, interrupts);
+  if (out) {
+    io::write_vector(*out, result.x);
+    out->commit();
+  }
+  std::FILE* for_people = request.json || point_is_piped ? stderr : stdout;
+  if (request.json) {
+    print(json_report(job, result));
+  } else {
+    print(text_report(job, result, out.has_value()), for_people);
+  }
+  if (request.profile) print(profile_table(result.profile), for_people);
+  return result.solved() ? exit_solved : exit_not_solved;
+}
+
+ExitStatus carry_out(const Request& request) {
+  switch (request.action) {
+    case Request::Action::solve:
+    case Request::Action::run:
+      return solve_and_report(request);
+    case Request::Action::export_files:
+      export_problem(request);
+      break;
+    case Request::Action::list:
+      print(gallery_table());
+      break;
+    case Request::Action::print:
+      print(request.text);
+      break;
+  }
+  return exit_solved;
+}
+
+}  // namespace
+
+int run(int argc, char** argv) {
+  // A closed pipe and a limit on file size then fail a write, which is reported and cleaned up.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  const std::vector<std::string> arguments(argv + std::min(argc, 1), argv + argc);
+  const auto given = [&](const char* flag) {
+    return std::find(arguments.begin(), arguments.end(), flag) != arguments.end();
+  };
+  std::string message;
+  try {
+    if (given("-AMPL")) {
+      serve_ampl(arguments);
+      return exit_solved;
+    }
+    const ExitStatus status = carry_out(parse_arguments(argc, argv));
+    // A reader that has seen enough, as `head` has, is no fault.
+    if ((std::fflush(stdout) == 0 && std::ferror(stdout) == 0) || errno == EPIPE) return status;
+    message = "cannot write to standard output: " + io::system_cause();
+  } catch (const std::bad_alloc&) {
+    message = "there is not enough memory for a problem of this size";
+  } catch (const std::exception& error) {
+    message = error.what();
+  }
+  print("orthant: " + message + "\n", stderr);
+  if (given("--json")) print(json_error(message));
+  return exit_bad_input;
+}
+
+}  // namespace orthant::cli
