@@ -27,4 +27,9 @@ double gradient_direction(Workspace& work) {
   return -dot(work.direction, work.direction);
 }
 
+bool meets_gradient_stop(Workspace& work) {
+  const double tolerance = work.options.merit.gradient_tolerance;
+  return tolerance > 0 && std::sqrt(-gradient_direction(work)) <= tolerance;
+}
+
 }  // namespace orthant::detail

@@ -19,4 +19,13 @@ std::optional<AcceptedStep> search_line(Workspace& work, const Merit& merit, con
   });
 }
 
+std::optional<AcceptedStep> search_goldstein(Workspace& work, const Merit& merit,
+                                             const ArmijoRule& rule, double current) {
+  const auto timer = work.profiler.time(&Profile::line_search);
+  return goldstein_search(rule, current, [&](double length) {
+    evaluate_trial(work, length, Path::straight);
+    return merit.value(work.system, work.trial);
+  });
+}
+
 }  // namespace orthant::detail

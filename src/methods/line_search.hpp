@@ -15,4 +15,8 @@ void evaluate_trial(Workspace& work, double length, Path path);
 std::optional<AcceptedStep> search_line(Workspace& work, const Merit& merit, const ArmijoRule& rule,
                                         Path path);
 
+/// Goldstein's search along the straight path, likewise. `current` is the merit at work.point.
+std::optional<AcceptedStep> search_goldstein(Workspace& work, const Merit& merit,
+                                             const ArmijoRule& rule, double current);
+
 }  // namespace orthant::detail

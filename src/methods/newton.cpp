@@ -1,52 +1,66 @@
 #include "methods/newton.hpp"
 
 #include "methods/directions.hpp"
+#include "methods/lambda_schedule.hpp"
 #include "methods/line_search.hpp"
+#include "reformulation/published_merits.hpp"
 #include "support/vector_ops.hpp"
 
 namespace orthant::detail {
+namespace {
 
-Status solve_newton(Workspace& work) {
-  const Options& options = work.options;
-  work.announce(Method::newton);
-  LambdaMerit merit(options.merit.lambda);
-  MeritMemory memory(options.line_search.memory);
+Status run_semismooth_newton(Workspace& work, Method method, LambdaRule rule) {
+  work.announce(method);
+  FamilyMerit merit(work.options.merit);
+  LambdaSchedule schedule(rule, work.options.seed);
+  MeritMemory memory(work.options.line_search.memory);
+  ProgressWatch progress;
   double psi = merit.value(work.system, work.point);
-  int slow_steps = 0;
 
   while (!work.monitor.is_over()) {
     if (!std::isfinite(psi) || !work.system.differentiate(work.point)) return Status::not_finite;
-    if (options.merit.lambda_rule == LambdaRule::dynamic) {
-      merit.lambda = dynamic_lambda(merit.lambda, psi);
-    }
+    merit.settings.lambda = schedule.next(merit.settings.lambda, psi);
     psi = linearize(work, merit);
-    if (options.merit.gradient_tolerance > 0 &&
-        std::sqrt(-gradient_direction(work)) <= options.merit.gradient_tolerance) {
-      return Status::stationary;
-    }
+    if (meets_gradient_stop(work)) return Status::stationary;
+    const auto search = [&, reference = memory.push(psi)](double slope) {
+      return method == Method::newton_goldstein
+                 ? search_goldstein(work, merit, {reference, slope}, psi)
+                 : search_line(work, merit, {reference, slope}, Path::straight);
+    };
 
-    const double reference = memory.push(psi);
-    const NewtonDirection newton = newton_direction(work);
-    if (newton.status == LinearStatus::out_of_memory) return Status::out_of_memory;
     std::optional<AcceptedStep> step;
-    if (newton.slope < 0 && descends_enough(newton.slope, norm(work.direction))) {
-      step = search_line(work, merit, {reference, newton.slope}, Path::straight);
-    }
+    do {
+      const NewtonDirection newton = newton_direction(work);
+      if (newton.status == LinearStatus::out_of_memory) return Status::out_of_memory;
+      if (newton.slope < 0 && descends_enough(newton.slope, norm(work.direction))) {
+        step = search(newton.slope);
+      }
+    } while (!step && work.newton_system.prefer_factorization());
     const bool by_gradient = !step;
-    if (by_gradient) {
-      if (work.newton_system.prefer_factorization()) continue;
-      step = search_line(work, merit, {reference, gradient_direction(work)}, Path::straight);
-      if (!step) return Status::stationary;
-    }
+    if (by_gradient) step = search(gradient_direction(work));
+    if (!step) return Status::stationary;
 
-    slow_steps = step->merit > 0.25 * psi ? slow_steps + 1 : 0;
-    if (slow_steps >= 5) work.newton_system.prefer_factorization();
+    progress.note(work.newton_system, psi, step->merit);
     psi = step->merit;
     work.accept_trial();
     work.monitor.record(work.point,
                         {by_gradient ? "gradient" : "newton", step->length, by_gradient});
   }
   return work.monitor.verdict();
+}
+
+}  // namespace
+
+Status solve_newton(Workspace& work) {
+  return run_semismooth_newton(work, Method::newton, work.options.merit.lambda_rule);
+}
+
+Status solve_newton_fixed(Workspace& work) {
+  return run_semismooth_newton(work, Method::newton_fixed, LambdaRule::fixed);
+}
+
+Status solve_newton_goldstein(Workspace& work) {
+  return run_semismooth_newton(work, Method::newton_goldstein, LambdaRule::fixed);
 }
 
 }  // namespace orthant::detail

@@ -17,8 +17,8 @@ inline double dynamic_lambda(double lambda, double merit) {
 }
 
 /// Whether a direction of this slope ∇Ψᵀd and length descends steeply enough.
-inline bool descends_enough(double slope, double length) {
-  return slope < 0 && slope <= -1e-8 * std::pow(length, 2.1);
+inline bool descends_enough(double slope, double length, double rho = 1e-8) {
+  return slope < 0 && slope <= -rho * std::pow(length, 2.1);
 }
 
 /// The largest of the latest merits, which a nonmonotone step must improve on.
@@ -52,17 +52,46 @@ struct ArmijoRule {
   double shortest = 1e-12;
 };
 
+/// The share of the slope's promise that a step must keep.
+inline constexpr double sufficient_share = 1e-4;
+
+inline bool falls_enough(const ArmijoRule& rule, double length, double merit) {
+  return merit < rule.reference && merit <= rule.reference + sufficient_share * length * rule.slope;
+}
+
 /// Halves the step until merit_at(length) falls enough. A merit that is not finite, as outside the
 /// functions' domain, shortens it too. The accepted length is the last one tried.
 template <class MeritAt>
 std::optional<AcceptedStep> armijo_search(const ArmijoRule& rule, const MeritAt& merit_at) {
-  constexpr double sigma = 1e-4;
   for (double length = 1; length >= rule.shortest; length /= 2) {
     const double merit = merit_at(length);
-    if (merit < rule.reference && merit <= rule.reference + sigma * length * rule.slope) {
+    if (falls_enough(rule, length, merit)) return AcceptedStep{length, merit};
+  }
+  return std::nullopt;
+}
+
+/// Goldstein's search also rejects a step so short that the merit, now `current`, falls as fast as
+/// its tangent. It doubles and bisects. The accepted length is the last one tried.
+template <class MeritAt>
+std::optional<AcceptedStep> goldstein_search(const ArmijoRule& rule, double current,
+                                             const MeritAt& merit_at) {
+  constexpr int max_trials = 100;
+  double too_short = 0;
+  std::optional<double> too_long;
+  double length = 1;
+  for (int trial = 0; trial < max_trials && length >= rule.shortest; ++trial) {
+    const double merit = merit_at(length);
+    if (!falls_enough(rule, length, merit)) {
+      too_long = length;
+    } else if (merit < current + (1 - sufficient_share) * length * rule.slope) {
+      too_short = length;
+    } else {
       return AcceptedStep{length, merit};
     }
+    length = too_long ? (too_short + *too_long) / 2 : 2 * length;
   }
+  // At the edge of the functions' domain no length may meet both conditions.
+  if (too_short > 0) return AcceptedStep{too_short, merit_at(too_short)};
   return std::nullopt;
 }
 

@@ -50,6 +50,33 @@ struct PhiLambda {
   }
 };
 
+/// φ_λμ, which adds (4 − λ)μ under the root of φ_λ and is smooth for μ > 0.
+struct PhiSmoothed {
+  double lambda;
+  double root_mu;  // √μ
+
+  PhiValue operator()(double a, double b) const {
+    const double size = std::abs(a) + std::abs(b) + root_mu;
+    const double s = a / size;
+    const double t = b / size;
+    const double m = root_mu / size;
+    const double root = std::sqrt((s - t) * (s - t) + lambda * s * t + (4 - lambda) * m * m);
+    const double product = a < b ? a * t : s * b;
+    const double value =
+        s + t > 0 ? (lambda - 4) * (product - m * root_mu) / (root + s + t) : size * (root - s - t);
+    const double by_a = (s - t + 0.5 * lambda * t) / root - 1;
+    const double by_b = (t - s + 0.5 * lambda * s) / root - 1;
+    return {value, by_a > -4e-16 ? 0 : by_a, by_b > -4e-16 ? 0 : by_b};
+  }
+};
+
+/// −min(a, b). At a tie it has the partials of −b, as in Fischer and Kanzow (1996).
+struct PhiMin {
+  PhiValue operator()(double a, double b) const {
+    return {a < b ? -a : -b, a < b ? -1.0 : 0.0, a < b ? 0.0 : -1.0};
+  }
+};
+
 /// A row without an upper bound.
 template <class Phi>
 RowValue lower_bounded_row(const Phi& phi, double g, double f, double lower) {
