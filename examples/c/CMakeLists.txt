@@ -1,0 +1,6 @@
+enable_language(C)
+add_executable(example_c market.c)
+set_target_properties(example_c PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+target_compile_options(example_c PRIVATE -Wall -Wextra -pedantic)
+target_link_libraries(example_c PRIVATE orthant::orthant m)
+add_test(NAME example_c COMMAND example_c)
