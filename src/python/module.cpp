@@ -1,0 +1,222 @@
+// orthant._core, the private half of the package. Callables are borrowed: the package keeps them
+// alive, where the garbage collector can see them.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+#include <omp.h>
+
+#include <orthant/derivatives.hpp>
+#include <orthant/sensitivity.hpp>
+
+#include "model/phases.hpp"
+#include "python/arrays.hpp"
+#include "support/threads.hpp"
+
+namespace orthant::python {
+namespace {
+
+template <class Work>
+auto without_gil(const Work& work) {
+  const nb::gil_scoped_release release;
+  return work();
+}
+
+Function affine_function(const MatrixArrays& M, const Array<double>& q, const Options& options) {
+  return without_gil([&] {
+    const detail::ThreadScope threads(options.threads);
+    return affine(to_matrix("M", M), to_vector(q));
+  });
+}
+
+ValueCallback value_callback(nb::handle callable) {
+  return [callable](const Vector& x, Vector& value) {
+    const nb::gil_scoped_acquire gil;
+    const auto array = nb::cast<Array<double>>(callable(to_numpy(x)));
+    value = Vector::Map(array.data(), static_cast<Index>(array.size()));
+  };
+}
+
+Function callback_function(Index size, nb::handle value, nb::handle jacobian) {
+  return {size, value_callback(value), [jacobian](const Vector& x, Matrix& matrix) {
+            const nb::gil_scoped_acquire gil;
+            to_matrix("the Jacobian", nb::cast<MatrixArrays>(jacobian(to_numpy(x)))).swap(matrix);
+          }};
+}
+
+Function difference_function(Index size, nb::handle value,
+                             const std::optional<MatrixArrays>& pattern) {
+  return without_gil([&] {
+    return pattern ? finite_differences(to_matrix("the pattern", *pattern), value_callback(value))
+                   : finite_differences(size, value_callback(value));
+  });
+}
+
+Problem make_problem(const Function& F, const std::optional<Function>& G,
+                     const Array<double>& lower, const Array<double>& upper) {
+  Problem problem = G ? Problem(F, *G) : Problem(F);
+  problem.set_bounds(to_vector(lower), to_vector(upper));
+  return problem;
+}
+
+nb::dict profile_fields(const Profile& profile) {
+  nb::dict seconds;
+  nb::dict counts;
+  seconds["total"] = profile.seconds;
+  for (const auto& [name, member] : detail::profile_phases) {
+    seconds[nb::cast(name)] = (profile.*member).seconds;
+    counts[nb::cast(name)] = (profile.*member).count;
+  }
+  nb::dict fields;
+  fields["seconds"] = seconds;
+  fields["counts"] = counts;
+  fields["linear_iterations"] = profile.linear_iterations;
+  fields["factor_entries"] = profile.factor_entries;
+  fields["peak_memory"] = profile.peak_memory;
+  return fields;
+}
+
+nb::dict result_fields(Result result) {
+  nb::dict fields;
+  fields["x"] = to_numpy(std::move(result.x));
+  fields["success"] = result.solved();
+  fields["status"] = to_string(result.status);
+  fields["message"] = result.message;
+  fields["residual"] = result.residual;
+  fields["iterations"] = result.iterations;
+  fields["gradient_steps"] = result.gradient_steps;
+  fields["method"] = result.method;
+  fields["linear_solver"] = result.linear_solver;
+  fields["worst_rows"] = result.worst_rows;
+  fields["certificate"] =
+      result.certificate.size() > 0 ? to_numpy(std::move(result.certificate)) : nb::none();
+  fields["profile"] = profile_fields(result.profile);
+  return fields;
+}
+
+/// Lets Python's signal handlers and the user's callback run between iterations.
+class Observer {
+ public:
+  explicit Observer(nb::handle callback) : callback_(callback) {}
+
+  bool operator()(const Iteration& iteration) {
+    // While another thread runs Python code, taking the GIL costs milliseconds.
+    if (callback_.is_none() && iteration.seconds < next_signal_check_) return true;
+    next_signal_check_ = iteration.seconds + signal_interval;
+    const nb::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    return callback_.is_none() ||
+           nb::cast<bool>(callback_(iteration.number, iteration.residual, iteration.step_length,
+                                    iteration.seconds, iteration.step, to_numpy(iteration.x)));
+  }
+
+ private:
+  static constexpr double signal_interval = 0.05;
+  nb::handle callback_;
+  double next_signal_check_ = signal_interval;
+};
+
+nb::dict run_solver(Solver& solver, const std::optional<Array<double>>& start,
+                    nb::handle callback) {
+  return result_fields(without_gil([&] {
+    Options options = solver.options();
+    options.on_iteration = Observer(callback);
+    solver.set_options(std::move(options));
+    return start ? solver.solve(to_vector(*start)) : solver.solve();
+  }));
+}
+
+nb::tuple run_check(const Function& F, const std::optional<Function>& G, const Array<double>& lower,
+                    const Array<double>& upper, const Array<double>& x) {
+  const JacobianCheck check =
+      without_gil([&] { return check_jacobian(make_problem(F, G, lower, upper), to_vector(x)); });
+  nb::list entries;
+  for (const auto& entry : check.entries) {
+    entries.append(nb::make_tuple(entry.function, entry.row, entry.column, entry.given,
+                                  entry.estimate, entry.missing));
+  }
+  return nb::make_tuple(check.message, entries);
+}
+
+void bind_solver(nb::module_& module) {
+  using Released = nb::call_guard<nb::gil_scoped_release>;
+  nb::class_<Solver>(module, "Solver")
+      .def("__init__",
+           [](Solver* self, const Function& F, const std::optional<Function>& G,
+              const Array<double>& lower, const Array<double>& upper, const Options& options) {
+             const nb::gil_scoped_release release;
+             new (self) Solver(make_problem(F, G, lower, upper), options);
+           })
+      .def("solve", run_solver, nb::arg("start").none(), nb::arg("callback").none())
+      .def(
+          "set_offset",
+          [](Solver& solver, const Array<double>& q) { solver.set_offset(to_vector(q)); },
+          Released())
+      .def(
+          "set_matrix",
+          [](Solver& solver, const MatrixArrays& M) {
+            const detail::ThreadScope threads(solver.options().threads);
+            solver.set_matrix(to_matrix("M", M));
+          },
+          Released())
+      .def(
+          "set_bounds",
+          [](Solver& solver, const Array<double>& lower, const Array<double>& upper) {
+            solver.set_bounds(to_vector(lower), to_vector(upper));
+          },
+          Released())
+      .def("set_options", &Solver::set_options, Released());
+}
+
+nb::object run_derivative(const Sensitivity& sensitivity, const Array<double>& f,
+                          const Array<double>& g, const Array<double>& lower,
+                          const Array<double>& upper) {
+  return to_numpy(without_gil([&] {
+    return sensitivity.derivative({to_vector(f), to_vector(g), to_vector(lower), to_vector(upper)});
+  }));
+}
+
+nb::tuple run_adjoint(const Sensitivity& sensitivity, const Array<double>& weights) {
+  auto [f, g, lower, upper] = without_gil([&] { return sensitivity.adjoint(to_vector(weights)); });
+  return nb::make_tuple(to_numpy(std::move(f)), to_numpy(std::move(g)), to_numpy(std::move(lower)),
+                        to_numpy(std::move(upper)));
+}
+
+void bind_sensitivity(nb::module_& module) {
+  nb::class_<Sensitivity>(module, "Sensitivity")
+      .def("__init__",
+           [](Sensitivity* self, Solver& solver) {
+             const nb::gil_scoped_release release;
+             new (self) Sensitivity(solver);
+           })
+      .def("active", &Sensitivity::active)
+      .def("inactive", &Sensitivity::inactive)
+      .def("degenerate", &Sensitivity::degenerate)
+      .def("condition", &Sensitivity::condition)
+      .def("regular", &Sensitivity::regular)
+      .def("derivative", run_derivative)
+      .def("adjoint", run_adjoint);
+}
+
+}  // namespace
+}  // namespace orthant::python
+
+NB_MODULE(_core, module) {
+  namespace nb = nanobind;
+  namespace python = orthant::python;
+  // Objects that a traceback or a daemon thread holds at exit are no fault of the user.
+  nb::set_leak_warnings(false);
+  module.attr("version") = orthant::version();
+  nb::class_<orthant::Options>(module, "Options")
+      .def(nb::init<>())
+      .def(nb::init<const orthant::Options&>())
+      .def("set", &orthant::Options::set);
+  const nb::class_<orthant::Function> function(module, "Function");
+  module.def("affine", python::affine_function);
+  module.def("from_callbacks", python::callback_function);
+  module.def("from_differences", python::difference_function);
+  module.def("check_jacobian", python::run_check);
+  module.def("release_threads", [] { omp_pause_resource_all(omp_pause_soft); });
+  python::bind_solver(module);
+  python::bind_sensitivity(module);
+}

@@ -1,0 +1,31 @@
+"""Solves large sparse complementarity problems, lower <= G(x) <= upper ⊥ F(x).
+
+>>> import orthant
+>>> orthant.solve_lcp([[2, 1], [1, 2]], [-1, 1]).x.round(6)
+array([0.5, 0. ])
+"""
+
+import os as _os
+
+from . import _core
+from ._check import JacobianCheck, JacobianEntry, check_jacobian
+from ._results import Iteration, Result
+from ._sensitivity import Perturbation, Sensitivity
+from ._solver import Solver, solve, solve_lcp
+
+__all__ = [
+    "Iteration",
+    "JacobianCheck",
+    "JacobianEntry",
+    "Perturbation",
+    "Result",
+    "Sensitivity",
+    "Solver",
+    "check_jacobian",
+    "solve",
+    "solve_lcp",
+]
+__version__: str = _core.version
+
+# GCC's OpenMP would wait for ever in a forked child for threads that only the parent has.
+_os.register_at_fork(before=_core.release_threads)

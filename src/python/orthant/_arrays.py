@@ -1,0 +1,140 @@
+"""Turns what callers pass into the arrays that the library reads. Nothing passed is changed."""
+
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import ArrayLike, NDArray
+
+
+class SparseMatrix(Protocol):
+    """Any of SciPy's sparse matrices and arrays."""
+
+    def tocsr(self) -> Any: ...
+
+
+Vector: TypeAlias = NDArray[np.float64]
+MatrixLike: TypeAlias = ArrayLike | SparseMatrix
+
+# In the order of the library's layouts.
+_LAYOUTS = ("csr", "csc", "coo")
+_MAX_INDEX = 2**31 - 2
+
+
+class MatrixArrays(NamedTuple):
+    layout: int
+    size: int
+    outer: NDArray[np.int32]
+    inner: NDArray[np.int32]
+    values: Vector
+
+
+def _real_array(name: str, value: Any) -> Vector:
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a regular array: {error}") from None
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} is complex, but must be real")
+    if array.dtype.kind not in "biuf":
+        for item in array.flat:
+            if isinstance(item, str | bytes | np.complexfloating) or not hasattr(item, "__float__"):
+                raise TypeError(f"{name} must hold real numbers, not {type(item).__name__}")
+    return array.astype(np.float64, copy=False)
+
+
+def as_vector(name: str, value: Any, size: int | None = None) -> Vector:
+    """A flat array, from a row, a column or a single number too."""
+    shape = value.shape if scipy.sparse.issparse(value) else None
+    if shape is None:
+        value = _real_array(name, value)
+        shape = value.shape
+    if sum(length != 1 for length in shape) > 1:
+        raise ValueError(f"{name} must be a vector, but has the shape {shape}")
+    if not isinstance(value, np.ndarray):
+        value = _real_array(name, value.toarray())
+    if size is not None and value.size != size:
+        raise ValueError(f"{name} has {value.size} entries, but the problem has {size} unknowns")
+    flat: Vector = np.require(value.reshape(-1), requirements=["C", "A"])
+    return flat
+
+
+def broadcast(name: str, value: Any, size: int) -> Vector:
+    """The same, but a single number stands for all entries."""
+    if not scipy.sparse.issparse(value):
+        value = _real_array(name, value)
+        if value.ndim == 0:
+            return np.full(size, value)
+    return as_vector(name, value, size)
+
+
+def finite_start(x0: Any, size: int) -> Vector:
+    start = broadcast("x0", x0, size)
+    if not (finite := np.isfinite(start)).all():
+        index = np.argmin(finite)
+        raise ValueError(f"x0[{index}] is {start[index]}; it must be finite")
+    return start
+
+
+def _indices(name: str, indices: NDArray[Any]) -> NDArray[np.int32]:
+    if indices.dtype != np.int32 and indices.size > 0:
+        for extreme in (indices.min(), indices.max()):
+            if not 0 <= extreme <= _MAX_INDEX:
+                raise ValueError(f"{name} has the index {extreme}, outside 0 to {_MAX_INDEX}")
+    return np.ascontiguousarray(indices, dtype=np.int32)
+
+
+def _require_square(name: str, shape: tuple[int, ...], size: int | None) -> int:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(f"{name} must be a square matrix, but has the shape {shape}")
+    if size is not None and shape[0] != size:
+        raise ValueError(f"{name} has the shape {shape}, but the problem has {size} unknowns")
+    return shape[0]
+
+
+def _dense_matrix(name: str, value: Any, size: int | None) -> MatrixArrays:
+    array = _real_array(name, value)
+    if array.ndim < 2 and array.size <= 1:
+        array = array.reshape(array.size, array.size)
+    size = _require_square(name, array.shape, size)
+    rows, columns = np.nonzero(array)
+    return MatrixArrays(
+        _LAYOUTS.index("coo"),
+        size,
+        _indices(name, rows),
+        _indices(name, columns),
+        array[rows, columns],
+    )
+
+
+def _diagonal_pattern(matrix: Any) -> Any:
+    """SciPy drops the stored zeros of the diagonal format when it converts them."""
+    return scipy.sparse.dia_matrix((np.ones(matrix.data.shape), matrix.offsets), matrix.shape)
+
+
+def as_matrix(name: str, value: Any, size: int | None = None) -> MatrixArrays:
+    """The arrays of a square matrix, without a copy where their types allow it."""
+    if not scipy.sparse.issparse(value):
+        return _dense_matrix(name, value, size)
+    size = _require_square(name, value.shape, size)
+    matrix = value if value.format in _LAYOUTS else value.tocsr()
+    if matrix.format == "coo":
+        outer, inner = matrix.row, matrix.col
+    else:
+        outer, inner = matrix.indptr, matrix.indices
+    return MatrixArrays(
+        _LAYOUTS.index(matrix.format),
+        size,
+        _indices(name, outer),
+        _indices(name, inner),
+        as_vector(name, matrix.data),
+    )
+
+
+def as_pattern(name: str, value: Any, size: int) -> MatrixArrays:
+    """The stored entries of a sparse matrix, or those of a dense one that are not zero."""
+    if scipy.sparse.issparse(value) and value.format == "dia":
+        value = _diagonal_pattern(value)
+    return as_matrix(name, value, size)

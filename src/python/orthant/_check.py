@@ -1,0 +1,75 @@
+"""The Jacobian check."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import MatrixLike, as_vector, broadcast
+from ._functions import Jacobian, ValueCallback, wrap_functions
+
+
+class JacobianEntry(NamedTuple):
+    """An entry that disagrees with differences of the function's values.
+
+    Attributes:
+        function: "F" or "G".
+        row: The entry's row.
+        column: The entry's column.
+        given: Its value in the Jacobian; 0 if it is missing.
+        estimate: Its value by differences.
+        missing: Whether the Jacobian has no entry there.
+    """
+
+    function: str
+    row: int
+    column: int
+    given: float
+    estimate: float
+    missing: bool
+
+
+@dataclass(frozen=True)
+class JacobianCheck:
+    """What `check_jacobian` found.
+
+    Attributes:
+        passed: Whether no wrong entry was found.
+        message: The findings in words, an entry a line.
+        entries: The first wrong entries found, at most 10 of each function.
+    """
+
+    passed: bool
+    message: str
+    entries: list[JacobianEntry]
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+
+def check_jacobian(
+    F: ValueCallback,
+    x: ArrayLike,
+    jac: Jacobian | None = None,
+    G: ValueCallback | None = None,
+    jac_G: Jacobian | None = None,
+    lower: ArrayLike = -inf,
+    upper: ArrayLike = inf,
+    *,
+    jac_sparsity: MatrixLike | None = None,
+    jac_G_sparsity: MatrixLike | None = None,
+) -> JacobianCheck:
+    """Compares Jacobians or sparsity patterns with differences, and names wrong or missing entries.
+
+    The arguments are those of `solve`, but there are no bounds by default. Without G, `x` is moved
+    into the bounds and F is evaluated only within them.
+    """
+    if all(given is None for given in (jac, jac_G, jac_sparsity, jac_G_sparsity)):
+        raise ValueError("there is nothing to check: give a Jacobian or a sparsity pattern")
+    point = as_vector("x", x)
+    functions = wrap_functions(point.size, F, jac, jac_sparsity, G, jac_G, jac_G_sparsity)
+    bounds = broadcast("lower", lower, point.size), broadcast("upper", upper, point.size)
+    message, entries = _core.check_jacobian(functions.F, functions.G, *bounds, point)
+    return JacobianCheck(not entries, message, [JacobianEntry(*entry) for entry in entries])

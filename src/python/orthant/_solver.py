@@ -1,0 +1,198 @@
+"""Solving, once or repeatedly."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import inf
+from typing import Any, NoReturn
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import MatrixLike, Vector, as_matrix, as_vector, broadcast, finite_start
+from ._functions import Functions, Jacobian, ValueCallback, wrap_functions
+from ._options import Options
+from ._results import Result
+from ._sensitivity import Sensitivity
+
+
+class Solver:
+    """Solves a sequence of related problems, keeping patterns, factorizations and the hierarchy.
+
+    `Solver(...)` takes the arguments of `solve`, and `Solver.lcp(...)` those of `solve_lcp`. Use a
+    solver from one thread at a time; different solvers run in parallel.
+    """
+
+    def __init__(
+        self,
+        F: ValueCallback,
+        x0: ArrayLike,
+        jac: Jacobian | None = None,
+        G: ValueCallback | None = None,
+        jac_G: Jacobian | None = None,
+        lower: ArrayLike = 0,
+        upper: ArrayLike = inf,
+        *,
+        jac_sparsity: MatrixLike | None = None,
+        jac_G_sparsity: MatrixLike | None = None,
+        **options: Any,
+    ) -> None:
+        start = as_vector("x0", x0)
+        functions = wrap_functions(start.size, F, jac, jac_sparsity, G, jac_G, jac_G_sparsity)
+        self._set_up(start.size, functions, lower, upper, start, Options(options))
+
+    @classmethod
+    def lcp(
+        cls,
+        M: MatrixLike,
+        q: ArrayLike,
+        lower: ArrayLike = 0,
+        upper: ArrayLike = inf,
+        x0: ArrayLike | None = None,
+        **options: Any,
+    ) -> "Solver":
+        """A solver for lower <= x <= upper ⊥ Mx + q. See `solve_lcp`."""
+        settings = Options(options)
+        matrix = as_matrix("M", M)
+        F = _core.affine(matrix, as_vector("q", q, matrix.size), settings.core)
+        solver = cls.__new__(cls)
+        solver._set_up(matrix.size, Functions(F), lower, upper, x0, settings)
+        return solver
+
+    def _set_up(
+        self,
+        size: int,
+        functions: Functions,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        x0: ArrayLike | None,
+        options: Options,
+    ) -> None:
+        self._size = size
+        self._callables = functions.callables
+        self._options = options
+        self._start: Vector | None = None if x0 is None else finite_start(x0, size).copy()
+        self._lock = threading.Lock()
+        bounds = broadcast("lower", lower, size), broadcast("upper", upper, size)
+        self._core = _core.Solver(functions.F, functions.G, *bounds, options.core)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Solver cannot be copied or pickled")
+
+    @contextmanager
+    def _exclusive(self) -> Iterator[_core.Solver]:
+        if not self._lock.acquire(blocking=False):
+            raise RuntimeError("this Solver is in use by another thread or by its own callback")
+        try:
+            yield self._core
+        finally:
+            self._lock.release()
+
+    def solve(self, x0: ArrayLike | None = None) -> Result:
+        """Solves from `x0`; by default from the previous point, or the constructor's `x0`."""
+        with self._exclusive() as core:
+            start = self._start if x0 is None else finite_start(x0, self._size)
+            result = Result(**core.solve(start, self._options.observer))
+            self._start = None
+            return result
+
+    def sensitivity(self) -> Sensitivity:
+        """Analyses the latest solution. Raises ValueError if the latest point is none."""
+        return Sensitivity(self._exclusive, self._size)
+
+    def set_offset(self, q: ArrayLike) -> None:
+        """Replaces q of a solver made by `Solver.lcp`."""
+        with self._exclusive() as core:
+            core.set_offset(as_vector("q", q, self._size))
+
+    def set_matrix(self, M: MatrixLike) -> None:
+        """Replaces M of a solver made by `Solver.lcp`. The same pattern keeps the analysis."""
+        with self._exclusive() as core:
+            core.set_matrix(as_matrix("M", M, self._size))
+
+    def set_bounds(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Replaces the bounds, each a vector or one number for all rows."""
+        with self._exclusive() as core:
+            core.set_bounds(
+                broadcast("lower", lower, self._size), broadcast("upper", upper, self._size)
+            )
+
+    def set_options(self, **options: Any) -> None:
+        """Changes the options named, and keeps the others."""
+        with self._exclusive() as core:
+            changed = Options(options, self._options)
+            core.set_options(changed.core)
+            self._options = changed
+
+
+def solve_lcp(
+    M: MatrixLike,
+    q: ArrayLike,
+    lower: ArrayLike = 0,
+    upper: ArrayLike = inf,
+    x0: ArrayLike | None = None,
+    **options: Any,
+) -> Result:
+    """Solves the linear complementarity problem lower <= x <= upper ⊥ Mx + q.
+
+    That is, (Mx + q)_i >= 0 where x_i is at its lower bound, <= 0 where it is at its upper bound,
+    and = 0 in between.
+
+    Args:
+        M: A real square matrix: any SciPy sparse format, a dense array or nested lists.
+        q: A vector.
+        lower: A vector, or one number for all rows. -inf or -1e20 is no bound.
+        upper: Likewise.
+        x0: The start, likewise; by default 0. It is moved into the bounds.
+        **options: Such as `tolerance`, `method`, `max_iterations`, `time_limit`, `threads` and
+            `verbose`. `on_iteration` is called with each `Iteration`, and stops the solve by
+            returning False.
+
+    Returns:
+        The `Result`, also if the problem was not solved.
+
+    Raises:
+        ValueError: A size, a value or an option is wrong.
+        TypeError: An argument is complex or holds no numbers.
+    """
+    return Solver.lcp(M, q, lower, upper, x0, **options).solve()
+
+
+def solve(
+    F: ValueCallback,
+    x0: ArrayLike,
+    jac: Jacobian | None = None,
+    G: ValueCallback | None = None,
+    jac_G: Jacobian | None = None,
+    lower: ArrayLike = 0,
+    upper: ArrayLike = inf,
+    *,
+    jac_sparsity: MatrixLike | None = None,
+    jac_G_sparsity: MatrixLike | None = None,
+    **options: Any,
+) -> Result:
+    """Solves the complementarity problem lower <= G(x) <= upper ⊥ F(x).
+
+    Args:
+        F: Maps a vector to one of the same length. Outside its domain it should return NaN.
+        x0: The start, whose length is the problem's size.
+        jac: Returns F's Jacobian at x, sparse or dense, or is that matrix if it is constant. Its
+            pattern may change between calls. By default finite differences estimate it.
+        G: Like F; by default G(x) = x.
+        jac_G: Like `jac`, for G.
+        lower: A vector, or one number for all rows. -inf or -1e20 is no bound.
+        upper: Likewise.
+        jac_sparsity: In place of `jac`, a matrix with an entry wherever the Jacobian can have one.
+            Finite differences then take few evaluations. They need it above 5000 unknowns.
+        jac_G_sparsity: Likewise, for G.
+        **options: As for `solve_lcp`.
+
+    Returns:
+        The `Result`, also if the problem was not solved.
+
+    Raises:
+        ValueError: A size, a value or an option is wrong.
+        TypeError: An argument or a callback's result is complex or holds no numbers.
+    """
+    patterns = {"jac_sparsity": jac_sparsity, "jac_G_sparsity": jac_G_sparsity}
+    return Solver(F, x0, jac, G, jac_G, lower, upper, **patterns, **options).solve()
