@@ -1,0 +1,147 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "model/natural_residual.hpp"
+
+// One row of the interior method, apart from any vector type. With slacks s and t and multipliers
+// z and w, the central path is F = z − w, G − l = s, u − G = t and sz = tw = μ. All of these are
+// in units in which the rows of F' and G' have norm 1.
+namespace orthant::detail {
+
+/// Something for each of a row's two bounds.
+template <class T>
+struct Sides {
+  T lower{};
+  T upper{};
+};
+
+/// A bound's slack and multiplier, or a change in them.
+struct SlackPair {
+  double slack = 0;
+  double multiplier = 0;
+
+  /// An absent bound has neither, and nor do the bounds of a fixed row.
+  [[nodiscard]] bool exists() const { return slack > 0; }
+  [[nodiscard]] double product() const { return slack * multiplier; }
+  [[nodiscard]] double stiffness() const { return exists() ? multiplier / slack : 0; }
+
+  [[nodiscard]] SlackPair after(double length, const SlackPair& change) const {
+    return {slack + length * change.slack, multiplier + length * change.multiplier};
+  }
+
+  /// The inverse of the step length at which the slack or the multiplier reaches 0.
+  [[nodiscard]] double shrink_rate(const SlackPair& change) const {
+    return exists() ? std::max(-change.slack / slack, -change.multiplier / multiplier) : 0;
+  }
+
+  /// Newton's change for the product `target`, given the slack's.
+  [[nodiscard]] SlackPair change_towards(double target, double slack_change) const {
+    if (!exists()) return {};
+    return {slack_change, (target - multiplier * slack_change) / slack - multiplier};
+  }
+};
+
+using PathRow = Sides<SlackPair>;
+
+/// A row's scaled values at a point.
+struct RowState {
+  double f;
+  Sides<double> room;  // G − l and u − G
+  bool fixed;
+};
+
+/// Which equation a row obeys in an active-set step.
+enum class Activity : signed char { inactive, at_lower, at_upper };
+
+/// x moved at least `margin` away from both bounds, or to the middle between them.
+inline double pushed_inside(double x, double lower, double upper, double margin) {
+  const double push = std::min(margin, (upper - lower) / 2);
+  return clamp_value(std::max(std::min(x, upper - push), lower + push), lower, upper);
+}
+
+/// A row on the central path, with slacks of at least `margin` where the bounds leave room.
+inline PathRow centred_row(const RowState& state, double margin, double mu) {
+  if (state.fixed) return {};
+  const double width = state.room.lower + state.room.upper;
+  const double least = width > 0 ? std::min(margin, width / 2) : margin;
+  const auto pair = [=](double room) {
+    if (room == std::numeric_limits<double>::infinity()) return SlackPair{};
+    const double slack = std::max(room, least);
+    return SlackPair{slack, mu / slack};
+  };
+  return {pair(state.room.lower), pair(state.room.upper)};
+}
+
+inline PathRow row_after(const PathRow& row, double length, const PathRow& change) {
+  return {row.lower.after(length, change.lower), row.upper.after(length, change.upper)};
+}
+
+/// The factor of G' in the row of Newton's matrix, where that of F' is 1.
+inline double row_stiffness(const PathRow& row) {
+  return row.lower.stiffness() + row.upper.stiffness();
+}
+
+/// By how much the distances to the bounds exceed the slacks.
+inline Sides<double> slack_defects(const PathRow& row, const RowState& state) {
+  return {row.lower.exists() ? state.room.lower - row.lower.slack : 0,
+          row.upper.exists() ? state.room.upper - row.upper.slack : 0};
+}
+
+/// The violation of the row's equations other than sz = tw = μ, less what rounding explains among
+/// unknowns of this magnitude.
+inline double row_infeasibility(const PathRow& row, const RowState& state,
+                                const Sides<double>& defects, double magnitude) {
+  const auto beyond_rounding = [magnitude](double error, double size) {
+    return std::max(std::abs(error) - 1e-14 * (magnitude + size), 0.0);
+  };
+  if (state.fixed) return beyond_rounding(state.room.lower, 0);
+  const auto& [lower, upper] = row;
+  return beyond_rounding(state.f - lower.multiplier + upper.multiplier,
+                         lower.multiplier + upper.multiplier) +
+         beyond_rounding(defects.lower, lower.slack) + beyond_rounding(defects.upper, upper.slack);
+}
+
+/// The right-hand side of (F' + stiffness · G') dx, for a row that is not fixed.
+inline double path_right_side(const PathRow& row, double f, const Sides<double>& defects,
+                              const Sides<double>& targets) {
+  const auto pull = [](const SlackPair& pair, double defect, double target) {
+    return pair.exists() ? (target - pair.multiplier * defect) / pair.slack : 0;
+  };
+  return pull(row.lower, defects.lower, targets.lower) -
+         pull(row.upper, defects.upper, targets.upper) - f;
+}
+
+/// The change of the slacks and multipliers that goes with a change of G.
+inline PathRow path_change(const PathRow& row, double g_change, const Sides<double>& defects,
+                           const Sides<double>& targets) {
+  return {row.lower.change_towards(targets.lower, defects.lower + g_change),
+          row.upper.change_towards(targets.upper, defects.upper - g_change)};
+}
+
+/// What moves an outlying product back towards `centre` (Gondzio, 1996).
+inline double centrality_correction(double product, double centre) {
+  return std::max(clamp_value(product, 0.1 * centre, 10 * centre) - product, -10 * centre);
+}
+
+/// A bound is active if the predictor shrinks its slack faster than its multiplier, which does not
+/// depend on the scale of either (Tapia's indicator).
+inline Activity predicted_activity(const PathRow& row, const PathRow& predictor) {
+  const auto rate = [](const SlackPair& pair, const SlackPair& change) {
+    return pair.exists() ? change.slack / pair.slack : 0;
+  };
+  const double lower = rate(row.lower, predictor.lower);
+  const double upper = rate(row.upper, predictor.upper);
+  if (std::min(lower, upper) > -0.5) return Activity::inactive;
+  return lower < upper ? Activity::at_lower : Activity::at_upper;
+}
+
+/// The term that the natural residual selects.
+inline Activity natural_activity(const RowState& state) {
+  if (state.fixed || state.room.lower <= state.f) return Activity::at_lower;
+  return state.room.upper <= -state.f ? Activity::at_upper : Activity::inactive;
+}
+
+}  // namespace orthant::detail
