@@ -64,8 +64,10 @@ struct Result {
   std::string method;             ///< The method that ran last.
   std::string linear_solver;      ///< The linear solver that ran last, or "none".
   std::vector<Index> worst_rows;  ///< If not solved, the rows of largest residual, worst first.
-  /// If infeasible and a proof was found, a vector y for which yᵀF(x) < 0 everywhere within the
-  /// bounds, although a solution would make it at least 0. Empty otherwise.
+  /// If infeasible and a proof was found, a vector y with y_i ≤ 0 where upper_i is finite and
+  /// y_i ≥ 0 where lower_i is, so that a solution would have yᵀF(x) ≥ 0, and yet yᵀF(x) < 0 for
+  /// every x with lower ≤ G(x) ≤ upper. A slope of yᵀF that cancels to 1e-14 of its terms counts
+  /// as 0. Empty otherwise.
   Vector certificate;
   Profile profile;  ///< Time, counts and memory.
 
