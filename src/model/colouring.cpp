@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstdint>
 #include <deque>
+#include <random>
 
 namespace orthant::detail {
 namespace {
@@ -12,6 +13,7 @@ using ColumnGroups = std::vector<std::vector<int>>;
 using ColumnPattern = Eigen::SparseMatrix<double>;
 using ColourSet = std::uint64_t;
 constexpr int colours_in_set = 64;
+constexpr int max_recolourings = 20;
 
 void join_group(ColumnGroups& groups, std::size_t colour, int column) {
   if (colour >= groups.size()) groups.resize(colour + 1);
@@ -79,6 +81,15 @@ ColumnGroups colour_by_saturation(const Matrix& rows, const ColumnPattern& colum
   return groups;
 }
 
+/// Culberson's iterated greedy method: taking whole groups in a new order never needs more colours.
+ColumnGroups recolour(const ColumnPattern& columns, ColumnGroups groups, int round) {
+  std::reverse(groups.begin(), groups.end());
+  if (round % 2 == 1) std::shuffle(groups.begin(), groups.end(), std::minstd_rand(round));
+  std::vector<int> order;
+  for (const auto& group : groups) order.insert(order.end(), group.begin(), group.end());
+  return colour_in_order(columns, std::move(order));
+}
+
 }  // namespace
 
 std::vector<std::vector<int>> colour_columns(const Matrix& pattern) {
@@ -90,10 +101,16 @@ std::vector<std::vector<int>> colour_columns(const Matrix& pattern) {
     longest_row = std::max(longest_row, pattern.row(i).nonZeros());
   }
   ColumnGroups groups = colour_in_order(columns, used);
-  // The given order does well on grids, but not on shuffled or irregular meshes.
-  if (std::ssize(groups) > longest_row + 2 && longest_row < colours_in_set) {
+  // The given order does well on plain grids, but not on shuffled, periodic or irregular meshes.
+  const auto wasteful = [&] {
+    return std::ssize(groups) > longest_row + 2 && longest_row < colours_in_set;
+  };
+  if (wasteful()) {
     ColumnGroups other = colour_by_saturation(pattern, columns, used);
-    if (!other.empty() && other.size() < groups.size()) return other;
+    if (!other.empty() && other.size() < groups.size()) groups = std::move(other);
+  }
+  for (int round = 0; round < max_recolourings && wasteful(); ++round) {
+    groups = recolour(columns, std::move(groups), round);
   }
   return groups;
 }

@@ -1,4 +1,5 @@
 #include "derivatives/stencil.hpp"
+#include "gallery/gallery.hpp"
 
 namespace orthant::test {
 namespace {
@@ -65,6 +66,19 @@ TEST_CASE("the check accepts right Jacobians of awkward functions") {
   const JacobianCheck check = check_jacobian(kinked, Vector::Zero(2000));
   CHECK(check.passed());
   CHECK(contains(check.message, "could not be judged"));
+}
+
+TEST_CASE("the check raises no false alarm on the gallery") {
+  for (const auto& entry : gallery::entries()) {
+    const auto size = entry.default_size > 0 ? std::optional<Index>(5) : std::nullopt;
+    const auto instance = gallery::make(entry.name, size);
+    for (const Vector& start : instance.starts) {
+      const Vector x = start + Vector::LinSpaced(start.size(), 0.1, 0.3);
+      const JacobianCheck check = check_jacobian(instance.problem, x);
+      INFO(entry.name, ": ", check.message);
+      CHECK(contains(check.message, "agrees"));
+    }
+  }
 }
 
 TEST_CASE("the check stays within the bounds") {

@@ -5,7 +5,7 @@ namespace orthant::test {
 
 TEST_CASE("a 5-point stencil takes at most 8 evaluations, the value included") {
   for (const auto numbering : {Numbering::natural, Numbering::shuffled, Numbering::periodic}) {
-    for (const int m : {3, 7, 16, 33, 50}) {
+    for (const int m : {4, 7, 16, 33, 50}) {
       CAPTURE(m);
       CAPTURE(static_cast<int>(numbering));
       const Matrix A = stencil(m, numbering);
@@ -15,8 +15,8 @@ TEST_CASE("a 5-point stencil takes at most 8 evaluations, the value included") {
           finite_differences(Eigen::SparseMatrix<double>(A), counted_reaction(A, calls))
               .jacobian(x);
       CHECK(largest_difference(estimate, reaction_jacobian(A, x)) < 1e-6);
-      // Wrapped around, a grid can need more colours: the 3 x 3 one needs 9.
-      CHECK(calls <= (numbering == Numbering::periodic ? 10 : 8));
+      // A grid that wraps around can need one more colour, as that of side 4 does.
+      CHECK(calls <= (numbering == Numbering::periodic ? 9 : 8));
     }
   }
 }
