@@ -1,0 +1,3 @@
+add_executable(bench_rowwise rowwise.cpp)
+orthant_internal_target(bench_rowwise)
+target_link_libraries(bench_rowwise PRIVATE orthant_bench_common)
