@@ -12,6 +12,7 @@ void Monitor::begin(const Point& start) {
   interrupted_ = best_is_solution_ = false;
   iterations_ = gradient_steps_ = 0;
   best_residual_ = infinity;
+  start_size_ = max_norm(start.x);
   consider(start);
   if (best_residual_ == infinity) copy(start.x, best_);
   if (options_.verbose) std::fputs("iteration   residual     length   seconds  step\n", stderr);

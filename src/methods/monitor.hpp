@@ -44,6 +44,12 @@ class Monitor {
   /// The weights of the goal, or null.
   [[nodiscard]] const Vector* weights() const { return weights_; }
 
+  /// Whether the best point meets the plain tolerance.
+  [[nodiscard]] bool has_solution() const { return best_is_solution_; }
+
+  /// The largest magnitude in the start.
+  [[nodiscard]] double start_size() const { return start_size_; }
+
   [[nodiscard]] int iterations() const { return iterations_; }
   [[nodiscard]] int gradient_steps() const { return gradient_steps_; }
 
@@ -68,6 +74,7 @@ class Monitor {
   bool interrupted_ = false;
   int iterations_ = 0;
   int gradient_steps_ = 0;
+  double start_size_ = 0;
   double plain_residual_ = infinity;
   double residual_ = infinity;
   Vector best_;

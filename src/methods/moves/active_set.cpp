@@ -1,0 +1,105 @@
+#include "methods/directions.hpp"
+#include "methods/moves/moves.hpp"
+#include "support/vector_ops.hpp"
+
+namespace orthant::detail {
+namespace {
+
+constexpr int idle_steps_allowed = 3;
+
+/// Counts the steps since the scaled merit or the residual last fell well below its least value.
+/// Neither would do alone: the scaling changes from step to step, and the residual has none.
+class IdleSteps {
+ public:
+  int after(double psi, double residual) {
+    const bool progressed = psi < 0.6 * psi_ || residual < 0.6 * residual_;
+    psi_ = std::min(psi_, psi);
+    residual_ = std::min(residual_, residual);
+    return count_ = progressed ? 0 : count_ + 1;
+  }
+
+ private:
+  double psi_ = infinity;
+  double residual_ = infinity;
+  int count_ = 0;
+};
+
+/// Whether work.point is much closer to a solution than a start made without knowledge.
+bool is_warm(Campaign& campaign) {
+  Workspace& work = campaign.work;
+  fill(work.trial.x, work.system.size(), 0);
+  work.system.project(work.trial.x);
+  work.system.evaluate(work.trial);
+  if (work.trial.x == campaign.start) return false;
+  const double cold = campaign.merit.value(work.system, work.trial);
+  return campaign.lessons.has_solved ||
+         (cold < infinity && campaign.merit.value(work.system, work.point) < 1e-2 * cold);
+}
+
+/// How many steps with factorizations an affine problem gets. Its merit is no guide, because it
+/// jumps about until the active set is right; and where that set creeps, `interior` is faster.
+int affine_allowance(Campaign& campaign) {
+  if (campaign.outline.is_small) return 8;
+  if (is_warm(campaign)) return 12;
+  return campaign.outline.is_stiff || campaign.lessons.needs_factorization ? 0 : 6;
+}
+
+/// Far from a root of a polynomial or an exponential, and near a multiple root, Newton's steps are
+/// too short by a steady factor. That shows in a steady, modest gain.
+class Extrapolation {
+ public:
+  void apply(Campaign& campaign, double psi, AcceptedStep& step) {
+    const double gain = step.merit / psi;
+    const bool steady = step.length == 1 && gain > 0.05 && gain < 0.15;
+    const bool repeated = std::exchange(was_steady_, steady);
+    if (!steady || !repeated) return;
+    Workspace& work = campaign.work;
+    const auto timer = work.profiler.time(&Profile::line_search);
+    const double merit = campaign.try_step(2);
+    if (merit < 0.25 * step.merit) {
+      step = {2, merit};
+    } else {
+      campaign.try_step(1);
+    }
+  }
+
+ private:
+  bool was_steady_ = false;
+};
+
+}  // namespace
+
+void take_active_set_steps(Campaign& campaign) {
+  Workspace& work = campaign.work;
+  NewtonSystem& system = work.newton_system;
+  work.announce(Method::min_newton);
+  campaign.merit.shape = ScaledMerit::Shape::minimum;
+  const bool is_linear = work.system.is_affine();
+  IdleSteps idle;
+  Extrapolation extrapolation;
+  std::optional<int> allowance;
+
+  while (!campaign.is_over() && campaign.differentiate()) {
+    campaign.merit.equilibrate(work.system, work.point);
+    const double psi = linearize(work, campaign.merit);
+    if (is_linear && !system.is_iterative()) {
+      if (!allowance) allowance = affine_allowance(campaign);
+      if ((*allowance)-- == 0) return;
+    } else if (idle.after(psi, work.monitor.residual()) >= idle_steps_allowed) {
+      return;
+    }
+
+    const bool has_step = campaign.solve_for_correction(psi);
+    if (campaign.krylov_struggles() && work.system.is_box() && system.prefer_factorization()) {
+      campaign.lessons.needs_factorization = true;
+      continue;
+    }
+    if (!has_step) return;
+    auto step = campaign.search({is_linear ? infinity : psi, -psi, 0.25});
+    if (!step) return;
+    if (!is_linear) extrapolation.apply(campaign, psi, *step);
+    campaign.accept({"active set", step->length});
+  }
+}
+
+}  // namespace orthant::detail

@@ -1,0 +1,185 @@
+#include "methods/moves/descent.hpp"
+
+#include "methods/directions.hpp"
+#include "methods/moves/least_squares.hpp"
+#include "methods/moves/moves.hpp"
+#include "support/vector_ops.hpp"
+
+namespace orthant::detail {
+namespace {
+
+// Nonmonotone steps that may pass without a new least merit.
+constexpr int watchdog_steps = 5;
+
+// A scaling made this far from the solution no longer fits a nonlinear problem.
+constexpr double rescaling_gain = 1e-6;
+
+// Each scaling starts the record of progress anew.
+constexpr int most_scalings = 20;
+
+struct Checkpoint {
+  Vector x;
+};
+
+class Descent {
+ public:
+  Descent(Campaign& campaign, const DescentPlan& plan)
+      : campaign_(campaign),
+        work_(campaign.work),
+        plan_(plan),
+        memory_(plan.memory),
+        checkpoint_(work_.kept<Checkpoint>().x) {}
+
+  Status run() {
+    work_.announce(Method::newton);
+    campaign_.merit.shape = plan_.shape;
+    if (!campaign_.differentiate() || !rescale()) return Status::not_finite;
+    while (!campaign_.is_over() && steps_since_gain_ < plan_.window) {
+      if (!campaign_.differentiate()) return Status::not_finite;
+      if (wants_rescaling()) rescale();
+      if (take_step()) {
+        note_progress();
+        if (steps_since_least_ >= watchdog_steps) return_to_checkpoint();
+      } else if (steps_since_least_ > 0) {
+        return_to_checkpoint();
+      } else {
+        break;
+      }
+    }
+    if (campaign_.is_over()) return Status::stalled;
+    if (steps_since_least_ > 0) return_to_checkpoint();
+    return is_stationary() ? Status::stationary : Status::stalled;
+  }
+
+ private:
+  [[nodiscard]] bool wants_rescaling() const {
+    return plan_.equilibrates && !work_.system.is_affine() && scalings_ < most_scalings &&
+           psi_ < rescaling_gain * psi_at_scaling_;
+  }
+
+  bool rescale() {
+    if (plan_.equilibrates) {
+      campaign_.merit.equilibrate(work_.system, work_.point);
+    } else {
+      campaign_.merit.drop_scaling(work_.system.size());
+    }
+    ++scalings_;
+    psi_ = campaign_.merit.value(work_.system, work_.point);
+    psi_at_scaling_ = psi_at_gain_ = least_psi_ = psi_;
+    copy(work_.point.x, checkpoint_);
+    memory_.clear();
+    return std::isfinite(psi_);
+  }
+
+  void note_progress() {
+    ++steps_since_least_;
+    ++steps_since_gain_;
+    if (psi_ >= least_psi_) return;
+    least_psi_ = psi_;
+    steps_since_least_ = 0;
+    copy(work_.point.x, checkpoint_);
+    if (psi_ > plan_.gain * psi_at_gain_) return;
+    psi_at_gain_ = psi_;
+    steps_since_gain_ = 0;
+  }
+
+  void return_to_checkpoint() {
+    campaign_.go_to(checkpoint_);
+    psi_ = least_psi_;
+    steps_since_least_ = 0;
+    memory_ = MeritMemory(1);
+  }
+
+  bool take_step() {
+    const double reference = memory_.push(psi_);
+    linearize(work_, campaign_.merit);
+    if (newton_step("newton", reference)) return true;
+    if (campaign_.is_over()) return false;
+
+    // H is singular, or nearly so. A shift cures that wherever the problem is monotone.
+    campaign_.merit.stiffness = std::clamp(max_norm(work_.linearization.phi), 1e-10, 0.1);
+    linearize(work_, campaign_.merit);
+    campaign_.merit.stiffness = 0;
+    if (newton_step("shifted", psi_)) return true;
+    if (campaign_.is_over()) return false;
+
+    linearize(work_, campaign_.merit);
+    return accept("least squares", least_squares_step(campaign_, psi_, damping_));
+  }
+
+  bool newton_step(std::string_view kind, double reference) {
+    if (!campaign_.solve_for_correction(psi_)) return false;
+    const double farthest = 1e3 * (1 + max_norm(work_.point.x)) + 1e2 * std::sqrt(psi_);
+    const double longest = std::min(1.0, farthest / max_norm(work_.direction));
+    return accept(kind, campaign_.search({reference, -psi_, shortest_}, longest));
+  }
+
+  bool accept(std::string_view kind, const std::optional<AcceptedStep>& step) {
+    if (!step) return false;
+    psi_ = step->merit;
+    campaign_.accept({kind, step->length});
+    return true;
+  }
+
+  bool is_stationary() {
+    if (!campaign_.differentiate()) return false;
+    linearize(work_, campaign_.merit);
+    const double phi = max_norm(work_.linearization.phi);
+    const double slope = feasible_slope(campaign_);
+    return slope <= 1e-3 * phi || slope * (1 + max_norm(work_.point.x)) <= 1e-2 * phi * phi;
+  }
+
+  Campaign& campaign_;
+  Workspace& work_;
+  const DescentPlan& plan_;
+  MeritMemory memory_;
+  Vector& checkpoint_;
+  double psi_ = infinity;
+  double least_psi_ = infinity;
+  double psi_at_gain_ = infinity;
+  double psi_at_scaling_ = infinity;
+  double damping_ = 1e-3;
+  double shortest_ = 1.0 / 128;
+  int steps_since_least_ = 0;
+  int steps_since_gain_ = 0;
+  int scalings_ = 0;
+};
+
+void descend_from_best(Campaign& campaign, const DescentPlan& plan) {
+  campaign.go_to_best();
+  const Status reason = descend(campaign, plan);
+  if (campaign.is_over()) return;
+  campaign.tried.to_a_stationary_point = reason == Status::stationary;
+  campaign.note_dead_end(reason);
+}
+
+}  // namespace
+
+DescentPlan brisk_plan(const Campaign& campaign) {
+  if (campaign.outline.is_small) return {};
+  return {.window = campaign.work.newton_system.is_iterative() ? 5 : 8, .gain = 0.25};
+}
+
+Status descend(Campaign& campaign, const DescentPlan& plan) {
+  return Descent(campaign, plan).run();
+}
+
+void descend_briskly(Campaign& campaign) { descend_from_best(campaign, brisk_plan(campaign)); }
+
+void descend_with_factors(Campaign& campaign) {
+  NewtonSystem& system = campaign.work.newton_system;
+  if (!system.is_iterative() || system.krylov_report().status == LinearStatus::ok) return;
+  if (campaign.tried.to_a_stationary_point && !campaign.outline.is_coupled) return;
+  if (system.prefer_factorization()) descend_briskly(campaign);
+}
+
+void descend_patiently(Campaign& campaign) {
+  if (campaign.tried.to_a_stationary_point) return;
+  const int window = campaign.effort_spent() < 0.5 ? 20 : 4;
+  descend_from_best(campaign, {.shape = ScaledMerit::Shape::fischer_burmeister,
+                               .memory = 1,
+                               .window = window,
+                               .gain = 0.95});
+}
+
+}  // namespace orthant::detail

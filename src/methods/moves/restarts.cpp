@@ -1,0 +1,109 @@
+#include "methods/moves/descent.hpp"
+#include "methods/moves/moves.hpp"
+#include "model/natural_residual.hpp"
+#include "support/vector_ops.hpp"
+
+namespace orthant::detail {
+namespace {
+
+constexpr int most_restarts = 60;
+constexpr int fruitless_local_restarts = 4;
+
+/// A random value within `radius` of `centre`, and within the bounds of unknown i.
+double draw_near(Campaign& campaign, Index i, double centre, double radius) {
+  const System& system = campaign.work.system;
+  double low = centre - radius;
+  double high = centre + radius;
+  if (system.is_box()) {
+    const double inside = clamp_value(centre, system.lower()[i], system.upper()[i]);
+    low = std::max(inside - radius, system.lower()[i]);
+    high = std::min(inside + radius, system.upper()[i]);
+  }
+  return low + (high - low) * campaign.draw();
+}
+
+/// Solves from work.point.x as from a start.
+void start_over(Campaign& campaign, const DescentPlan& plan, bool with_active_sets) {
+  Workspace& work = campaign.work;
+  campaign.go_to(work.point.x);
+  if (work.monitor.residual() == infinity) return;
+  if (with_active_sets && !work.system.is_affine()) take_active_set_steps(campaign);
+  if (!campaign.is_over()) descend(campaign, plan);
+  if (!campaign.is_over()) polish_if_rounding_remains(campaign);
+}
+
+/// Marks the unknowns that the unconverged rows at work.point depend on, and counts those rows.
+Index mark_unconverged(const Workspace& work, double threshold, std::vector<bool>& marks) {
+  const System& system = work.system;
+  const SparseRows& rows = system.F().jacobian();
+  marks.assign(system.size(), false);
+  Index count = 0;
+  for (Index i = 0; i < system.size(); ++i) {
+    const double residual =
+        row_residual(work.point.g()[i], work.point.f[i], system.lower()[i], system.upper()[i]);
+    if (residual <= threshold) continue;
+    ++count;
+    marks[i] = true;
+    for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k) marks[rows.columns[k]] = true;
+  }
+  return count;
+}
+
+}  // namespace
+
+void restart_locally(Campaign& campaign) {
+  Workspace& work = campaign.work;
+  if (work.system.is_affine() || work.system.size() < 50) return;
+  const double threshold = 1e-2 * work.system.residual(work.point);
+  std::vector<bool> marks;
+  std::vector<bool> new_marks;
+  Index fewest = mark_unconverged(work, threshold, marks);
+  if (fewest == 0 || (fewest > work.system.size() / 10 && !campaign.outline.is_small)) return;
+  Vector base = work.point.x;
+
+  for (int attempt = 0, fruitless = 0; fruitless < fruitless_local_restarts; ++attempt) {
+    if (campaign.is_over() || campaign.effort_spent() > 0.5) return;
+    const double radius = std::pow(10, attempt % 3 - 1);
+    for (Index i = 0; i < base.size(); ++i) {
+      work.point.x[i] = marks[i] ? draw_near(campaign, i, 0, radius) : base[i];
+    }
+    start_over(campaign, brisk_plan(campaign), true);
+    const Index count = mark_unconverged(work, threshold, new_marks);
+    fruitless = count < 0.9 * fewest ? 0 : fruitless + 1;
+    if (count < fewest) {
+      fewest = count;
+      marks.swap(new_marks);
+      base = work.point.x;
+    }
+    if (fewest == 0) return descend_briskly(campaign);
+  }
+}
+
+void restart_elsewhere(Campaign& campaign) {
+  Workspace& work = campaign.work;
+  const Index size = work.system.size();
+  for (int attempt = 0; attempt < most_restarts; ++attempt) {
+    if (campaign.is_over() || campaign.effort_spent() > 1) return;
+    DescentPlan plan = brisk_plan(campaign);
+    if (attempt % 2 == 0) plan.shape = ScaledMerit::Shape::fischer_burmeister;
+    plan.equilibrates = attempt % 3 != 0;
+    if (attempt == 0) {
+      plan.memory = 10;
+      plan.window *= 2;
+      copy(campaign.start, work.point.x);
+    } else if (attempt <= 2) {
+      fill(work.point.x, size, attempt - 1);
+    } else {
+      // Around the origin, the start and the best point in turn, at distances from 0.1 to 100.
+      const double radius = std::pow(10, 3 * campaign.draw() - 1);
+      const Vector& centre = attempt % 4 == 0 ? campaign.start : work.monitor.best();
+      for (Index i = 0; i < size; ++i) {
+        const double x = attempt % 2 == 0 ? centre[i] : 0;
+        work.point.x[i] = draw_near(campaign, i, x, std::max(radius, std::abs(x)));
+      }
+    }
+    start_over(campaign, plan, attempt % 4 == 1);
+  }
+}
+
+}  // namespace orthant::detail
