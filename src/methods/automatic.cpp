@@ -22,6 +22,7 @@ constexpr std::array default_moves{
     restart_locally,
     descend_with_factors,
     try_interior,
+    follow_active_sets,
     descend_patiently,
     // What is left is a local minimum of the merit, or has no solution.
     perturb_proximally,

@@ -11,14 +11,17 @@ constexpr int idle_steps_allowed = 3;
 /// Neither would do alone: the scaling changes from step to step, and the residual has none.
 class IdleSteps {
  public:
+  explicit IdleSteps(double gain) : gain_(gain) {}
+
   int after(double psi, double residual) {
-    const bool progressed = psi < 0.6 * psi_ || residual < 0.6 * residual_;
+    const bool progressed = psi < gain_ * psi_ || residual < gain_ * residual_;
     psi_ = std::min(psi_, psi);
     residual_ = std::min(residual_, residual);
     return count_ = progressed ? 0 : count_ + 1;
   }
 
  private:
+  double gain_;
   double psi_ = infinity;
   double residual_ = infinity;
   int count_ = 0;
@@ -42,6 +45,11 @@ int affine_allowance(Campaign& campaign) {
   if (campaign.outline.is_small) return 8;
   if (is_warm(campaign)) return 12;
   return campaign.outline.is_stiff || campaign.lessons.needs_factorization ? 0 : 6;
+}
+
+/// With a nonlinear G, H can be nearly singular for a step or two, and exact steps are no better.
+bool is_krylov_at_fault(const System& system) {
+  return system.is_box() || system.G()->affine() != nullptr;
 }
 
 /// Far from a root of a polynomial or an exponential, and near a multiple root, Newton's steps are
@@ -75,7 +83,7 @@ void take_active_set_steps(Campaign& campaign) {
   work.announce(Method::min_newton);
   campaign.merit.shape = ScaledMerit::Shape::minimum;
   const bool is_linear = work.system.is_affine();
-  IdleSteps idle;
+  IdleSteps idle(0.6);
   Extrapolation extrapolation;
   std::optional<int> allowance;
 
@@ -90,7 +98,8 @@ void take_active_set_steps(Campaign& campaign) {
     }
 
     const bool has_step = campaign.solve_for_correction(psi);
-    if (campaign.krylov_struggles() && work.system.is_box() && system.prefer_factorization()) {
+    if (campaign.krylov_struggles() && is_krylov_at_fault(work.system) &&
+        system.prefer_factorization()) {
       campaign.lessons.needs_factorization = true;
       continue;
     }
@@ -98,6 +107,25 @@ void take_active_set_steps(Campaign& campaign) {
     auto step = campaign.search({is_linear ? infinity : psi, -psi, 0.25});
     if (!step) return;
     if (!is_linear) extrapolation.apply(campaign, psi, *step);
+    campaign.accept({"active set", step->length});
+  }
+}
+
+void follow_active_sets(Campaign& campaign) {
+  Workspace& work = campaign.work;
+  if (campaign.outline.is_small || campaign.effort_spent() > 0.5) return;
+  work.announce(Method::min_newton);
+  work.newton_system.prefer_factorization();
+  campaign.merit.shape = ScaledMerit::Shape::minimum;
+  campaign.go_to_best();
+  IdleSteps idle(0.98);
+  while (!campaign.is_over() && campaign.differentiate()) {
+    campaign.merit.equilibrate(work.system, work.point);
+    const double psi = linearize(work, campaign.merit);
+    if (idle.after(psi, work.monitor.residual()) >= 4 * idle_steps_allowed) return;
+    if (!campaign.solve_for_correction(psi)) return;
+    const auto step = campaign.search({infinity, 0, 0.25});
+    if (!step) return;
     campaign.accept({"active set", step->length});
   }
 }

@@ -169,7 +169,7 @@ void descend_briskly(Campaign& campaign) { descend_from_best(campaign, brisk_pla
 void descend_with_factors(Campaign& campaign) {
   NewtonSystem& system = campaign.work.newton_system;
   if (!system.is_iterative() || system.krylov_report().status == LinearStatus::ok) return;
-  if (campaign.tried.to_a_stationary_point && !campaign.outline.is_coupled) return;
+  if (campaign.work.system.is_box() || campaign.tried.to_a_stationary_point) return;
   if (system.prefer_factorization()) descend_briskly(campaign);
 }
 

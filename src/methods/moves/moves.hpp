@@ -22,6 +22,9 @@ void choose_linear_solver(Campaign& campaign);
 /// Newton's method on the minimum of the equilibrated rows, for as long as it is fast.
 void take_active_set_steps(Campaign& campaign);
 
+/// The same with full, exact steps and no merit, which follows a creeping free boundary to its end.
+void follow_active_sets(Campaign& campaign);
+
 /// Ends the solve where the signs of an affine F prove that it has no solution.
 void look_for_plain_infeasibility(Campaign& campaign);
 
@@ -37,7 +40,7 @@ void try_lemke(Campaign& campaign);
 /// Newton's method on the penalized function, with a nonmonotone search and a watchdog.
 void descend_briskly(Campaign& campaign);
 
-/// The same with exact steps, where GMRES was at fault.
+/// The same with exact steps, where GMRES fell short on a general G.
 void descend_with_factors(Campaign& campaign);
 
 /// The same from the best point, for as long as there is any progress.
