@@ -119,10 +119,11 @@ void follow_active_sets(Campaign& campaign) {
   campaign.merit.shape = ScaledMerit::Shape::minimum;
   campaign.go_to_best();
   IdleSteps idle(0.98);
-  while (!campaign.is_over() && campaign.differentiate()) {
+  for (int k = 0; !campaign.is_over() && campaign.differentiate(); ++k) {
     campaign.merit.equilibrate(work.system, work.point);
     const double psi = linearize(work, campaign.merit);
-    if (idle.after(psi, work.monitor.residual()) >= 4 * idle_steps_allowed) return;
+    // The first steps overshoot the bounds, and progress counts from there.
+    if (k >= 3 && idle.after(psi, work.monitor.residual()) >= 3 * idle_steps_allowed) return;
     if (!campaign.solve_for_correction(psi)) return;
     const auto step = campaign.search({infinity, 0, 0.25});
     if (!step) return;
