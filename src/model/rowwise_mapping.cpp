@@ -1,10 +1,11 @@
+#include <atomic>
 #include <exception>
 #include <numeric>
 #include <orthant/detail/row_kernel.hpp>
-#include <span>
 
 #include "model/mapping.hpp"
 #include "model/validation.hpp"
+#include "support/memory.hpp"
 #include "support/parallel.hpp"
 #include "support/sparse_rows.hpp"
 #include "support/text.hpp"
@@ -40,54 +41,17 @@ void sweep_backwards(std::vector<Tape::Step>& steps, Index result) {
   }
 }
 
-/// Entries of one block of rows that the pattern lacks, in order.
-using NewEntries = std::vector<Eigen::Triplet<double>>;
-
-/// Writes a swept tape to a row of the Jacobian.
-void store_tape(Tape& tape, int row, Matrix& jacobian, NewEntries& lacking) {
+/// Writes a swept tape to a row of the Jacobian. False if the row's pattern lacks an entry.
+bool store_tape(const Tape& tape, Index row, Matrix& jacobian) {
   const SparseRows rows(jacobian);
   double* values = jacobian.valuePtr();
   std::fill(values + rows.starts[row], values + rows.starts[row + 1], 0.0);
-  std::sort(tape.reads.begin(), tape.reads.end(),
-            [](const auto& a, const auto& b) { return a.column < b.column; });
-  for (auto read = tape.reads.begin(); read != tape.reads.end();) {
-    const Index column = read->column;
-    double sum = 0;
-    for (; read != tape.reads.end() && read->column == column; ++read) {
-      sum += tape.steps[read->step].adjoint;
-    }
-    if (const int position = rows.find(row, column); position >= 0) {
-      values[position] = sum;
-    } else {
-      lacking.emplace_back(row, column, sum);
-    }
+  for (const auto& [column, step] : tape.reads) {
+    const int position = rows.find(row, column);
+    if (position < 0) return false;
+    values[position] += tape.steps[step].adjoint;
   }
-}
-
-void add_new_entries(std::span<const NewEntries> blocks, Matrix& jacobian) {
-  std::array<Index, Blocks::max_count> firsts{};
-  Index total = 0;
-  for (std::size_t block = 0; block < blocks.size(); ++block) {
-    firsts[block] = std::exchange(total, total + std::ssize(blocks[block]));
-  }
-  if (total == 0) return;
-  if (total + jacobian.nonZeros() > max_unknowns) {
-    throw InputError(text("the rows' Jacobian has more than ", max_unknowns, " entries"));
-  }
-  Matrix added(jacobian.rows(), jacobian.cols());
-  added.resizeNonZeros(total);
-  int* starts = added.outerIndexPtr();
-  parallel_tasks(static_cast<int>(blocks.size()), [&](int block) {
-    Index position = firsts[block];
-    for (const auto& entry : blocks[block]) {
-      ++starts[entry.row() + 1];
-      added.innerIndexPtr()[position] = entry.col();
-      added.valuePtr()[position++] = entry.value();
-    }
-  });
-  std::partial_sum(starts, starts + added.rows() + 1, starts);
-  if (jacobian.nonZeros() > 0) added = Matrix(added + jacobian);
-  jacobian.swap(added);
+  return true;
 }
 
 class RowwiseMapping final : public Mapping {
@@ -102,25 +66,71 @@ class RowwiseMapping final : public Mapping {
   }
 
   void differentiate(const JacobianSite& site, Matrix& jacobian) const override {
-    std::array<NewEntries, Blocks::max_count> lacking;
-    run_throwing_blocks(blocks_, [&](int block) {
-      lacking[block] = fill_rows(site.x, blocks_.begin(block), blocks_.end(block), jacobian);
-    });
-    add_new_entries(std::span(lacking).first(blocks_.count()), jacobian);
+    if (jacobian.nonZeros() > 0 && fill(site.x, jacobian)) return;
+    Matrix pattern = pattern_at(site.x);
+    if (jacobian.nonZeros() > 0) pattern = Matrix(pattern + jacobian);
+    jacobian.swap(pattern);
+    if (!fill(site.x, jacobian)) {
+      throw InputError("a row read other unknowns when it was called again at the same point");
+    }
   }
 
  private:
-  // The tape takes the rows that forward mode leaves, and so finds the pattern.
-  NewEntries fill_rows(const Vector& x, Index begin, Index end, Matrix& jacobian) const {
-    NewEntries lacking;
+  /// False if a row reads an unknown outside the pattern.
+  bool fill(const Vector& x, Matrix& jacobian) const {
+    std::atomic<bool> complete = true;
+    run_throwing_blocks(blocks_, [&](int block) {
+      if (!fill_rows(x, blocks_.begin(block), blocks_.end(block), jacobian)) complete = false;
+    });
+    return complete;
+  }
+
+  // The tape takes the rows that forward mode leaves.
+  bool fill_rows(const Vector& x, Index begin, Index end, Matrix& jacobian) const {
     Tape tape;
     for (Index row = begin; (row = kernel_->differentiate(x, row, end, jacobian)) < end; ++row) {
       tape.steps.assign(1, {});
       tape.reads.clear();
       sweep_backwards(tape.steps, kernel_->record(x, row, tape));
-      store_tape(tape, static_cast<int>(row), jacobian, lacking);
+      if (!store_tape(tape, row, jacobian)) return false;
     }
-    return lacking;
+    return true;
+  }
+
+  /// A zero for each unknown that each row reads at x.
+  [[nodiscard]] Matrix pattern_at(const Vector& x) const {
+    Matrix pattern(size(), size());
+    int* starts = pattern.outerIndexPtr();
+    std::vector<std::vector<int>> columns(blocks_.count());
+    run_throwing_blocks(blocks_, [&](int block) {
+      columns[block] = list_rows(x, blocks_.begin(block), blocks_.end(block), starts + 1);
+    });
+    const Index entries = std::accumulate(starts, starts + size() + 1, Index{0});
+    if (entries > max_unknowns) {
+      throw InputError(text("the rows' Jacobian has more than ", max_unknowns, " entries"));
+    }
+    std::partial_sum(starts, starts + size() + 1, starts);
+    pattern.resizeNonZeros(entries);
+    prefer_huge_pages(pattern.valuePtr(), entries * sizeof(double));
+    prefer_huge_pages(pattern.innerIndexPtr(), entries * sizeof(int));
+    parallel_tasks(blocks_.count(), [&](int block) {
+      const int first = starts[blocks_.begin(block)];
+      std::copy(columns[block].begin(), columns[block].end(), pattern.innerIndexPtr() + first);
+      std::fill_n(pattern.valuePtr() + first, columns[block].size(), 0.0);
+    });
+    return pattern;
+  }
+
+  std::vector<int> list_rows(const Vector& x, Index begin, Index end, int* lengths) const {
+    std::vector<int> columns;
+    for (Index row = begin; row < end; ++row) {
+      const Index first = std::ssize(columns);
+      kernel_->list_reads(x, row, columns);
+      std::sort(columns.begin() + first, columns.end());
+      columns.erase(std::unique(columns.begin() + first, columns.end()), columns.end());
+      lengths[row] = static_cast<int>(std::ssize(columns) - first);
+    }
+    return columns;
   }
 
   std::unique_ptr<const RowKernel> kernel_;

@@ -61,7 +61,10 @@ TEST_CASE("differences turn back where the function's domain ends") {
 TEST_CASE("problems are solved from values, with or without a pattern") {
   const Matrix A = stencil(8);
   int calls = 0;
-  const ValueCallback value = counted_reaction(A, calls);
+  const ValueCallback value = [reaction = counted_reaction(A, calls)](const Vector& x, Vector& f) {
+    REQUIRE((x.array() >= 0 && x.array() <= 0.9).all());
+    reaction(x, f);
+  };
   for (const auto& f : {finite_differences(A, value), finite_differences(64, value)}) {
     Problem problem(f);
     problem.set_bounds(0, 0.9);

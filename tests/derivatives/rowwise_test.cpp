@@ -8,8 +8,7 @@
 namespace orthant::test {
 namespace {
 
-/// The Jacobian at `x`, in the matrix that a call at `before` left. With `before` = `x`, short rows
-/// come from forward mode, while Function::jacobian takes all from the tape.
+/// The Jacobian at `x`, in the matrix that a call at `before` left.
 Matrix second_jacobian(const Function& f, const Vector& before, const Vector& x) {
   Matrix jacobian = f.jacobian(before);
   detail::Mapping::of(f)->differentiate({x, f(x)}, jacobian);
@@ -18,7 +17,6 @@ Matrix second_jacobian(const Function& f, const Vector& before, const Vector& x)
 
 void check_exact(const Function& f, const Vector& x, const Matrix& expected) {
   CHECK(largest_difference(f.jacobian(x), expected) < 1e-13);
-  CHECK(largest_difference(second_jacobian(f, x, x), expected) < 1e-13);
 }
 
 template <class T>
@@ -54,13 +52,19 @@ TEST_CASE("rows give the value, the pattern and the exact Jacobian") {
 
 TEST_CASE("every elementary function has the right value and slopes") {
   const auto f = rowwise(36, [](const auto& x, Index i) { return elementary(i, x[0], x(1)); });
+  // Rows this long are differentiated on the tape.
+  const auto padded = rowwise(36, [](const auto& x, Index i) {
+    auto row = elementary(i, x[0], x[1]);
+    for (Index j = 0; j < 12; ++j) row += 0 * x[j];
+    return row;
+  });
   const double a = 0.3;
   const double b = 0.7;
   const double h = 1e-6;
   Vector x = Vector::Constant(36, b);
   x[0] = a;
   const Vector value = f(x);
-  for (const Matrix& jacobian : {f.jacobian(x), second_jacobian(f, x, x)}) {
+  for (const Matrix& jacobian : {f.jacobian(x), padded.jacobian(x)}) {
     for (Index i = 0; i < 36; ++i) {
       CAPTURE(i);
       CHECK(value[i] == doctest::Approx(elementary(i, a, b)).epsilon(1e-15));
@@ -95,7 +99,7 @@ TEST_CASE("an infinite slope stays in its own entry") {
     if (i == 2) return sqrt(max(x[2] - 1, 0)) + x[2];
     return x[3] * x[3] - 1;
   });
-  const Matrix jacobian = second_jacobian(f, Vector::Zero(4), Vector::Zero(4));
+  const Matrix jacobian = f.jacobian(Vector::Zero(4));
   CHECK(jacobian.coeff(0, 0) == infinity);
   CHECK(jacobian.coeff(0, 1) == 1);
   CHECK(jacobian.row(1).norm() == 0);
@@ -125,7 +129,7 @@ TEST_CASE("dense rows cost one pass each") {
   });
   const Vector x = Vector::LinSpaced(n, 1, 2);
   const Matrix jacobian = second_jacobian(f, Vector::Zero(n), x);
-  CHECK(passes == 4 * n);  // two values and two Jacobians
+  CHECK(passes == 5 * n);  // two values, the pattern and two Jacobians
   CHECK(jacobian.nonZeros() == 2 * (n - 3) - 1 + 3 * n);
   CHECK(jacobian.coeff(10001, 7) == 2 * x[7]);
   CHECK(jacobian.coeff(10001, 0) == doctest::Approx(x[10001] + 2 * x[0]));
@@ -138,9 +142,9 @@ TEST_CASE("rows give the same bits on any number of threads") {
   const Vector x = Vector::LinSpaced(n, 1, 2);
   const int threads = omp_get_max_threads();
   omp_set_num_threads(1);
-  const Matrix serial = second_jacobian(f, x, x);
+  const Matrix serial = f.jacobian(x);
   omp_set_num_threads(3);
-  CHECK(largest_difference(second_jacobian(f, x, x), serial) == 0);
+  CHECK(largest_difference(f.jacobian(x), serial) == 0);
   omp_set_num_threads(threads);
 }
 
@@ -155,10 +159,10 @@ TEST_CASE("a row's exception arrives intact and leaves the solver usable") {
   struct RowFailure {
     Index row;
   };
-  const Index n = 9000;
+  const Index n = 4100;  // two blocks
   std::atomic<Index> calls_left = 0;
   const auto f = rowwise(n, [&](const auto& x, Index i) {
-    if (i == 8000 && --calls_left == 0) throw RowFailure{i};
+    if (i == 4000 && --calls_left == 0) throw RowFailure{i};
     return 3 * x[i] - x[(i + 1) % n] + x[i] * x[i] - 3;
   });
   for (const Index failing_call : {1, 2, 3, 4}) {

@@ -130,4 +130,10 @@ def test_options_and_results():
 
     result = orthant.solve_lcp(M, 2 * Q + [1, 0, 0], max_iterations=0, verbose=False)
     assert not result.success and result.status == "iteration_limit" and result.message
-    assert (result.residual, result.iterations) == (12, 0)
+    assert (result.residual, result.iterations, result.worst_rows[0]) == (12, 0, 1)
+
+
+def test_an_infeasible_problem_gives_its_certificate():
+    result = orthant.solve_lcp([[0, 1], [-1, 0]], [-0.5, -0.5])
+    assert result.status == "infeasible"
+    assert result.certificate[0] == 0 and result.certificate[1] > 0

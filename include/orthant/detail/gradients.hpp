@@ -4,12 +4,22 @@
 #include <orthant/detail/number.hpp>
 #include <vector>
 
-// Not for users: two ways to carry a row's gradient. Each has a class of seeds, whose `seed(j)` is
+// Not for users: the ways to carry a row's gradient. Each has a class of seeds, whose `seed(j)` is
 // the gradient of x[j].
 namespace orthant::detail {
 
 struct NoSeeds {
   static NoGradient seed(Index /*column*/) { return {}; }
+};
+
+/// Lists the unknowns that a row reads.
+struct ListingSeeds {
+  NoGradient seed(Index column) {
+    columns.push_back(static_cast<int>(column));
+    return {};
+  }
+
+  std::vector<int>& columns;
 };
 
 /// Forward mode: the partial derivatives for the entries of one short row of the Jacobian.

@@ -15,6 +15,9 @@ class RowKernel {
 
   virtual void evaluate(const Vector& x, Index begin, Index end, Vector& value) const = 0;
 
+  /// Appends the unknowns that a row reads, with repeats.
+  virtual void list_reads(const Vector& x, Index row, std::vector<int>& columns) const = 0;
+
   /// Fills rows of the Jacobian in forward mode. Returns `end`, or stops at the first row that is
   /// long, reads an unknown outside its pattern or has a derivative that is not finite.
   virtual Index differentiate(const Vector& x, Index begin, Index end, Matrix& jacobian) const = 0;
@@ -63,12 +66,18 @@ class FormulaKernel final : public RowKernel {
     for (Index row = begin; row < end; ++row) value[row] = compute(x, row, seeds).value();
   }
 
+  [[gnu::flatten]] void list_reads(const Vector& x, Index row,
+                                   std::vector<int>& columns) const override {
+    ListingSeeds seeds{columns};
+    compute(x, row, seeds);
+  }
+
   [[gnu::flatten]] Index differentiate(const Vector& x, Index begin, Index end,
                                        Matrix& jacobian) const override {
     const int* starts = jacobian.outerIndexPtr();
     for (Index row = begin; row < end; ++row) {
       ShortSeeds seeds{jacobian.innerIndexPtr() + starts[row], starts[row + 1] - starts[row]};
-      if (seeds.count == 0 || seeds.count > ShortGradient::width) return row;
+      if (seeds.count > ShortGradient::width) return row;
       const ShortGradient::Partials partials = compute(x, row, seeds).gradient().partials;
       if (!seeds.complete || !std::isfinite(partials.sum())) return row;
       double* values = jacobian.valuePtr() + starts[row];
