@@ -29,6 +29,8 @@ def _wrap(
     name, jacobian_name = names
     if not callable(function):
         raise TypeError(f"{name} must be callable, not {type(function).__name__}")
+    if isinstance(jacobian, bool | str):  # These have meanings in scipy.optimize.
+        raise TypeError(f"{jacobian_name} must be a function, a matrix or None, not {jacobian!r}")
 
     def value(x: Vector) -> Vector:
         return as_vector(f"{name}(x)", function(x), size)

@@ -17,6 +17,8 @@ def _text(name: str, value: object) -> str:
         return str(value)
     if isinstance(value, numbers.Real):
         return repr(float(value))
+    if callable(value):
+        raise TypeError(f"{name} cannot be a function; the only such option is on_iteration")
     raise TypeError(f"option {name} must be a number or a string, not {type(value).__name__}")
 
 
