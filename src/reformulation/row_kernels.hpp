@@ -1,6 +1,8 @@
 #pragma once
 
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 
 // One row of Φ and of H's diagonals. A complementarity function φ(a, b) is zero exactly where
@@ -27,20 +29,21 @@ struct PhiLambda {
   double lambda = 2;
 
   PhiValue operator()(double a, double b) const {
-    // An exact rescaling, so that the root neither overflows nor underflows.
-    const double size = std::abs(a) + std::abs(b);
-    const double unless_huge = size < 1e-100 ? 0x1p600 : 1.0;
-    const double scale = size > 1e100 ? 0x1p-600 : unless_huge;
+    // An exact rescaling by a power of two, so that the root neither overflows nor underflows.
+    constexpr std::uint64_t exponent_bits = 0x7ffULL << 52U;
+    const double size = std::abs(a) + std::abs(b) + std::numeric_limits<double>::min();
+    const std::uint64_t exponent = std::bit_cast<std::uint64_t>(size) & exponent_bits;
+    const auto scale = std::bit_cast<double>(exponent_bits - exponent);
+    const double unscale = 0.5 * std::bit_cast<double>(exponent);
     const double s = scale * a;
     const double t = scale * b;
     const double root = std::sqrt((s - t) * (s - t) + lambda * s * t);
 
     // Where a + b > 0 the definition cancels, and (λ − 4)ab/(root + a + b) does not.
-    const bool cancels = s + t > 0;
     const double smaller = a < b ? a : b;
-    const double larger = s < t ? t : s;
-    const double ratio = (cancels ? larger : root - s - t) / (cancels ? root + s + t : scale);
-    const double value = cancels ? (lambda - 4) * ratio * smaller : ratio;
+    const double larger = s > t ? s : t;
+    const double total = root + std::abs(s + t);
+    const double value = s + t > 0 ? (lambda - 4) * larger / total * smaller : total * unscale;
 
     const double inverse = 1 / root;
     const double by_a = (s - t + 0.5 * lambda * t) * inverse - 1;
