@@ -88,7 +88,8 @@ struct Options {
     double alpha = 1;                              ///< The penalty's weight, at least 0.
     double theta = 0.5;                            ///< The blend θ, in (0, 1].
     /// Stops once the merit's gradient is this short, as the papers do; 0 never does. A point
-    /// reached that way is solved only if it also meets `tolerance`.
+    /// reached that way is solved only if it also meets `tolerance`. `descent`, which has no
+    /// gradient, measures its direction instead.
     double gradient_tolerance = 0;
   } merit;  ///< See Merit.
 
