@@ -8,6 +8,7 @@
 
 #include "io/tasks.hpp"
 #include "io/words.hpp"
+#include "support/memory.hpp"
 #include "support/parallel.hpp"
 
 namespace orthant::io {
@@ -104,7 +105,8 @@ bool sort_rows(Matrix& matrix) {
 
 [[noreturn]] void refuse_sum(const Entries& entries, int row, int column) {
   const char* last = entries.find([&](const Entry& entry) {
-    return std::minmax(entry.row, entry.column) == std::minmax(row, column);
+    return (entry.row == row && entry.column == column) ||
+           (entries.symmetry != Symmetry::general && entry.row == column && entry.column == row);
   });
   entries.file.fail(last, "this entry and its duplicates have no finite sum");
 }
@@ -175,6 +177,8 @@ Matrix to_matrix(const Entries& entries) {
   int total = 0;
   for (Index i = 0; i < entries.rows; ++i) total += std::exchange(ends[i], total);
   matrix.resizeNonZeros(total);
+  detail::prefer_huge_pages(matrix.innerIndexPtr(), total * sizeof(int));
+  detail::prefer_huge_pages(matrix.valuePtr(), total * sizeof(double));
   for_each_placed_entry(entries, [ends, columns = matrix.innerIndexPtr(),
                                   values = matrix.valuePtr()](int row, int column, double value) {
     const int k = ends[row]++;

@@ -205,11 +205,6 @@ class MarketParser {
     return field_ != Field::integer || value == std::floor(value);
   }
 
-  [[nodiscard]] bool fits_symmetry(const Entry& entry) const {
-    return entries_.symmetry != Symmetry::skew || !coordinate_ || entry.row != entry.column ||
-           entry.value == 0;
-  }
-
   // Several values on a line of a matrix are more likely a row than the column that they would be.
   [[nodiscard]] bool one_entry_a_line() const {
     return coordinate_ || (entries_.rows > 1 && entries_.columns > 1);
@@ -224,9 +219,6 @@ class MarketParser {
         entry.column = static_cast<int>(take_whole(line, "the column", 1, entries_.columns) - 1);
       }
       if (field_ != Field::pattern) entry.value = take_value(line);
-      if (!fits_symmetry(entry)) {
-        file_.fail(line.data(), "a skew-symmetric matrix has zeros on its diagonal");
-      }
       if (one_entry_a_line()) require_end(line, "the entry; each has a line of its own");
       piece.push_back(entry);
     }
@@ -238,7 +230,7 @@ class MarketParser {
       return false;
     }
     return (field_ == Field::pattern || cursor.value(entry.value)) && cursor.line_end() &&
-           fits_field(entry.value) && fits_symmetry(entry);
+           fits_field(entry.value);
   }
 
   [[nodiscard]] std::vector<Entry> read_piece(std::string_view text) const {

@@ -56,11 +56,7 @@ void OutputFile::write(const std::function<void(const Sink&)>& produce) {
   if (!descriptor.is_open()) fail(system_cause());
   std::string pending;
   const auto flush = [&] {
-    for (std::string_view rest = pending; !rest.empty();) {
-      const ssize_t count = ::write(descriptor.get(), rest.data(), rest.size());
-      if (count < 0 && errno != EINTR) fail(system_cause());
-      if (count > 0) rest.remove_prefix(count);
-    }
+    if (!descriptor.write_all(pending)) fail(system_cause());
     pending.clear();
   };
   produce([&](std::string_view part) {

@@ -20,14 +20,6 @@ Entries parse_any_format(const TextFile& file, Values values, std::optional<Inde
   }
 }
 
-Index usable_memory() {
-  auto bytes = static_cast<rlim_t>(::sysconf(_SC_PHYS_PAGES)) * ::sysconf(_SC_PAGESIZE);
-  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-    if (rlimit limit{}; ::getrlimit(resource, &limit) == 0) bytes = std::min(bytes, limit.rlim_cur);
-  }
-  return static_cast<Index>(bytes);
-}
-
 }  // namespace
 
 Entries read_square(const TextFile& file) {
@@ -52,13 +44,24 @@ Entries read_vector(const TextFile& file, Index length, Values values) {
   return entries;
 }
 
+std::optional<Index> memory_limit() {
+  rlim_t bytes = RLIM_INFINITY;
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    if (rlimit limit{}; ::getrlimit(resource, &limit) == 0) bytes = std::min(bytes, limit.rlim_cur);
+  }
+  if (bytes > static_cast<rlim_t>(std::numeric_limits<Index>::max())) return std::nullopt;
+  return static_cast<Index>(bytes);
+}
+
 void require_memory_for(Index unknowns, std::string_view place) {
   // No solve gets by with fewer than a dozen vectors. Refusing here is kinder than being killed
   // by the kernel, which grants memory that it does not have.
   constexpr Index bytes_per_unknown = 12 * sizeof(double);
   constexpr Index megabyte = 1'000'000;
   const Index needed = unknowns * bytes_per_unknown;
-  if (const Index usable = usable_memory(); needed > usable) {
+  const Index installed = ::sysconf(_SC_PHYS_PAGES) * ::sysconf(_SC_PAGESIZE);
+  if (const Index usable = std::min(installed, memory_limit().value_or(installed));
+      needed > usable) {
     throw InputError(detail::text(place, ": ", unknowns, " unknowns need more than ",
                                   needed / megabyte, " MB of memory, but the limit is ",
                                   usable / megabyte, " MB"));

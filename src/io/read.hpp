@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "io/entries.hpp"
 
 // Readers of Matrix Market, plain text and CSV; the content decides which. They throw InputError
@@ -11,6 +13,9 @@ Entries read_square(const TextFile& file);
 
 /// The entries of a row or column of the given length.
 Entries read_vector(const TextFile& file, Index length, Values values = Values::finite);
+
+/// The bytes that `ulimit -v` and `ulimit -d` allow, if either is set.
+std::optional<Index> memory_limit();
 
 /// Throws InputError, with `place` first, if memory cannot hold a problem of this many unknowns.
 void require_memory_for(Index unknowns, std::string_view place);

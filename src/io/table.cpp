@@ -27,15 +27,24 @@ bool counts_up(const Cells& cells, std::size_t stride) {
   return true;
 }
 
-/// The value of "1,234.5" or "1.234,5", whose two marks leave no doubt.
-std::optional<double> parse_grouped_number(std::string_view cell) {
-  const std::size_t mark = cell.find_last_of(".,");
-  if (mark == std::string_view::npos) return std::nullopt;
-  const char separator = cell[mark] == '.' ? ',' : '.';
-  if (!has_thousands(cell.substr(0, mark), separator)) return std::nullopt;
-  std::string plain(cell);
+/// "1,234.5", "1.234,5" or "1 234,5" without the marks of its thousands, which leave no doubt.
+std::optional<std::string> without_thousands(std::string_view cell) {
+  std::string plain(take_word(cell));
+  char separator = ' ';
+  for (auto word = take_word(cell); !word.empty(); word = take_word(cell)) {
+    plain.append(" ").append(word);
+  }
+  const std::size_t mark = plain.find_last_of(".,");
+  if (plain.find(' ') == std::string::npos) {
+    if (mark == std::string::npos) return std::nullopt;
+    separator = plain[mark] == '.' ? ',' : '.';
+  }
+  if (!has_thousands(plain.substr(0, mark), separator) ||
+      plain.find(separator, mark) != std::string::npos) {
+    return std::nullopt;
+  }
   std::erase(plain, separator);
-  return separator == ',' ? parse_number(plain) : parse_comma_number(plain);
+  return plain;
 }
 
 class TableParser {
@@ -167,9 +176,12 @@ class TableParser {
       note(has_thousands(cell, ',') ? doubtful_comma_ : decimal_comma_);
       return *value;
     }
-    const auto value = parse_grouped_number(cell);
+    const std::string plain = without_thousands(cell).value_or("");
+    const bool has_comma = plain.find(',') != std::string::npos;
+    const auto value = has_comma ? parse_comma_number(plain) : parse_number(plain);
     if (!value) file_.fail(cell.data(), shown(cell), " is not a number");
-    note(cell[cell.find_last_of(".,")] == '.' ? decimal_point_ : decimal_comma_);
+    if (has_comma) note(decimal_comma_);
+    if (plain.find('.') != std::string::npos) note(decimal_point_);
     return *value;
   }
 

@@ -1,0 +1,6 @@
+if(NOT TARGET orthant_io)
+  return()
+endif()
+add_executable(bench_reading reading.cpp)
+orthant_internal_target(bench_reading)
+target_link_libraries(bench_reading PRIVATE orthant_io)
