@@ -5,9 +5,15 @@ include(GNUInstallDirs)
 find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)
 
-add_library(orthant_command STATIC
-  ampl_absent.cpp arguments.cpp command.cpp export.cpp inputs.cpp json_report.cpp row_labels.cpp text_report.cpp
-  watch.cpp)
+add_library(orthant_command STATIC arguments.cpp command.cpp export.cpp inputs.cpp json_report.cpp
+  memory_limit.cpp rewording.cpp text_report.cpp watch.cpp)
+if(ORTHANT_WITH_AMPL)
+  file(GLOB ampl_sources CONFIGURE_DEPENDS ampl/*.cpp)
+  target_sources(orthant_command PRIVATE ${ampl_sources})
+  target_link_libraries(orthant_command PRIVATE orthant_nl)
+else()
+  target_sources(orthant_command PRIVATE ampl_absent.cpp)
+endif()
 orthant_internal_target(orthant_command)
 # Neither is hot, and optimizing CLI11 and the JSON library would double the build's time.
 set_source_files_properties(arguments.cpp json_report.cpp PROPERTIES COMPILE_OPTIONS -O0)

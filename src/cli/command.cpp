@@ -7,7 +7,9 @@
 #include "cli/ampl.hpp"
 #include "cli/export.hpp"
 #include "cli/inputs.hpp"
+#include "cli/memory_limit.hpp"
 #include "cli/report.hpp"
+#include "cli/rewording.hpp"
 #include "cli/watch.hpp"
 #include "io/descriptor.hpp"
 #include "io/write.hpp"
@@ -49,7 +51,8 @@ ExitStatus solve_and_report(const Request& request) {
   const Job job = load_job(request);
 
   const Interrupts interrupts;
-  const Result result = solve_watched(job, request.options, interrupts);
+  Result result = solve_watched(job, request.options, interrupts);
+  result.message = with_flags(result.message);
   if (out) {
     io::write_vector(*out, result.x);
     out->commit();
@@ -92,6 +95,7 @@ int run(int argc, char** argv) {
   const auto given = [&](const char* flag) {
     return std::find(arguments.begin(), arguments.end(), flag) != arguments.end();
   };
+  start_threads_within_limit();
   std::string message;
   try {
     if (given("-AMPL")) {

@@ -5,7 +5,7 @@
 #include <orthant/solver.hpp>
 
 #include "cli/ampl.hpp"
-#include "cli/row_labels.hpp"
+#include "cli/rewording.hpp"
 #include "gallery/gallery.hpp"
 #include "io/read.hpp"
 #include "io/words.hpp"
@@ -85,7 +85,8 @@ Job job_of(Problem problem, std::optional<Vector> start, const Request& request)
   job.solve = [problem = std::move(problem), start = std::move(start)](const Options& options) {
     Result result = start ? solve(problem, *start, options) : solve(problem, options);
     // Users of the command count rows as their files do.
-    result.message = relabel_rows(result.message, [](Index i) { return std::to_string(i + 1); });
+    const Label from_1 = [](Index i) { return std::to_string(i + 1); };
+    result.message = with_labels(result.message, from_1, from_1, ", counted from 1,");
     return result;
   };
   return job;

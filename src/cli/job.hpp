@@ -12,9 +12,8 @@ namespace orthant::cli {
 struct Job {
   /// The result is in the user's terms: its x and worst rows refer to what the user handed over.
   std::function<Result(const Options&)> solve;
-  /// A model's names; both are empty for matrices.
+  /// A model's names; empty for matrices.
   std::vector<std::string> variable_names;
-  std::vector<std::string> row_names;
 };
 
 }  // namespace orthant::cli

@@ -1,16 +1,13 @@
 #include <iomanip>
 
 #include "cli/report.hpp"
+#include "cli/rewording.hpp"
 #include "gallery/gallery.hpp"
 #include "model/phases.hpp"
 #include "support/text.hpp"
 
 namespace orthant::cli {
 namespace {
-
-std::string counted(Index count, const char* noun) {
-  return detail::text(count, " ", noun, count == 1 ? "" : "s");
-}
 
 std::string point_table(const Job& job, const Vector& x) {
   std::vector<std::string> names = job.variable_names;
@@ -41,7 +38,6 @@ std::string text_report(const Job& job, const Result& result, bool point_is_save
                    result.profile.seconds, " s\n", counted(result.x.size(), "unknown"), ", method ",
                    result.method, ", linear solver ", result.linear_solver, "\n");
   if (!result.solved()) report += result.message + "\n";
-  if (!result.worst_rows.empty() && job.row_names.empty()) report += "Rows count from 1.\n";
   if (result.x.size() <= short_point || (!job.variable_names.empty() && !point_is_saved)) {
     report += point_table(job, result.x);
   } else if (!point_is_saved) {

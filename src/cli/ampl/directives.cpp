@@ -1,0 +1,127 @@
+#include "cli/ampl/directives.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+
+#include "io/text_file.hpp"
+#include "io/words.hpp"
+#include "model/option_table.hpp"
+
+namespace orthant::cli {
+namespace {
+
+using Tokens = std::vector<std::string>;
+
+/// Splits at blanks and around "=", but not within quotes.
+Tokens tokens_of(std::string_view text) {
+  constexpr std::string_view separators = " \t\r\n;";
+  Tokens tokens;
+  for (auto at = text.find_first_not_of(separators); at != std::string_view::npos;
+       at = text.find_first_not_of(separators, at)) {
+    const bool quoted = text[at] == '"' || text[at] == '\'';
+    const std::size_t end = text[at] == '=' ? at + 1
+                            : quoted        ? text.find(text[at], at + 1)
+                                            : text.find_first_of(" \t\r\n;=", at);
+    at += quoted ? 1 : 0;
+    tokens.emplace_back(text.substr(at, end - at));
+    at = std::min(end, text.size()) + (quoted ? 1 : 0);
+  }
+  return tokens;
+}
+
+/// PATH reads only the first three letters of each word of a name.
+std::string abbreviated(std::string_view name) {
+  std::string letters;
+  int length = 0;
+  for (const char c : name) {
+    length = c == '_' ? 0 : length + 1;
+    if (length <= 3) letters += c;
+  }
+  return letters;
+}
+
+const detail::OptionEntry* find_option(std::string name) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 6> aliases{
+      {{"convergence_tolerance", "tolerance"},
+       {"major_iteration_limit", "max_iterations"},
+       {"time_limit", "time_limit"},
+       {"nms_memory_size", "line_search_memory"},
+       {"output", "verbose"},
+       {"output_major_iterations", "verbose"}}};
+  std::replace(name.begin(), name.end(), '-', '_');
+  for (const auto& [theirs, ours] : aliases) {
+    if (abbreviated(name) == abbreviated(theirs)) name = ours;
+  }
+  const auto& table = detail::option_table();
+  const auto found =
+      std::find_if(table.begin(), table.end(), [&](auto& entry) { return entry.name == name; });
+  return found == table.end() ? nullptr : &*found;
+}
+
+class DirectiveReader {
+ public:
+  void read(const Tokens& tokens, bool in_file = false) {
+    for (std::size_t k = 0; k < tokens.size();) {
+      const std::string name = io::lower_case(tokens[k++]);
+      if (k < tokens.size() && tokens[k] == "=") ++k;
+      const bool has_value = k < tokens.size() && (k + 1 == tokens.size() || tokens[k + 1] != "=");
+      const std::string value = has_value ? tokens[k++] : "";
+      if (name == "optfile" && !in_file) {
+        read_file(value);
+      } else {
+        set(name, value);
+      }
+    }
+  }
+
+  Directives directives;
+
+ private:
+  void read_file(const std::string& path) {
+    const auto file = io::TextFile::open(path);
+    for (std::string_view rest = file.text(); !rest.empty();) {
+      const std::string_view line = io::trimmed(io::take_line(rest));
+      if (!line.starts_with('*') && !io::holds_no_data(line)) read(tokens_of(line), true);
+    }
+  }
+
+  void set(const std::string& name, const std::string& value) {
+    auto& ignored = directives.ignored;
+    if (const auto* entry = find_option(name)) {
+      const bool bare_flag = value.empty() && entry->kind == detail::OptionEntry::Kind::flag;
+      if (!entry->set(directives.options, bare_flag ? "true" : value)) {
+        throw InputError(
+            detail::text("option ", name, " must be ", entry->range, ", not ", io::shown(value)));
+      }
+    } else if (std::find(ignored.begin(), ignored.end(), name) == ignored.end()) {
+      ignored.push_back(name);
+    }
+  }
+};
+
+}  // namespace
+
+Directives read_directives(std::span<const std::string> arguments) {
+  DirectiveReader reader;
+  // AMPL names the variable after the solver; Pyomo's interface to PATH sets the second.
+  for (const char* variable : {"path_options", "pathampl_options", "orthant_options"}) {
+    if (const char* text = std::getenv(variable)) reader.read(tokens_of(text));
+  }
+  Tokens tokens;
+  for (const std::string& argument : arguments) {
+    // Pyomo does not quote a value with blanks here.
+    const std::size_t equals = argument.find('=');
+    const Tokens part =
+        equals == std::string::npos || argument.find('=', equals + 1) != argument.npos
+            ? tokens_of(argument)
+            : Tokens{argument.substr(0, equals), "=", argument.substr(equals + 1)};
+    for (const auto& token : part) {
+      if (const auto word = io::trimmed(token); !word.empty()) tokens.emplace_back(word);
+    }
+  }
+  reader.read(tokens);
+  return reader.directives;
+}
+
+}  // namespace orthant::cli

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <orthant/options.hpp>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace orthant::cli {
+
+/// The options of an -AMPL run.
+struct Directives {
+  Options options;
+  /// Names that mean nothing to Orthant, such as those of PATH's own algorithm.
+  std::vector<std::string> ignored;
+};
+
+/// Reads `name=value` or `name value` from the environment and then from the arguments, under
+/// Orthant's names or PATH's. Throws InputError for a bad value.
+Directives read_directives(std::span<const std::string> arguments);
+
+}  // namespace orthant::cli

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <orthant/options.hpp>
+#include <orthant/result.hpp>
+
+#include "io/nl/nl_model.hpp"
+
+namespace orthant::cli {
+
+/// Solves a square model from its start. The point, the residual and the worst rows are those of
+/// the model as it was written, and "solved" is checked against it.
+Result solve_model(const io::NlModel& model, const Options& options);
+
+}  // namespace orthant::cli

@@ -1,0 +1,65 @@
+#include "io/nl/isolation.hpp"
+
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+
+#include <csignal>
+#include <cstdio>
+
+#include "io/text_file.hpp"
+
+namespace orthant::io {
+namespace {
+
+[[noreturn]] void throw_system_error(const char* action) {
+  throw std::system_error(errno, std::generic_category(), action);
+}
+
+[[noreturn]] void run_as_child(const std::function<void()>& action, int log) {
+  const rlimit no_core_dump{0, 0};
+  ::setrlimit(RLIMIT_CORE, &no_core_dump);
+  ::dup2(log, STDOUT_FILENO);
+  ::dup2(log, STDERR_FILENO);
+  // A sanitizer's report of a crash is not the cause that a user needs.
+  for (const int signal : {SIGSEGV, SIGBUS, SIGFPE}) std::signal(signal, SIG_DFL);
+  try {
+    action();
+  } catch (const std::bad_alloc&) {
+    std::fputs("there is not enough memory to read it", stderr);
+    ::_exit(1);
+  } catch (const std::exception& error) {
+    std::fputs(error.what(), stderr);
+    ::_exit(1);
+  }
+  ::_exit(0);
+}
+
+}  // namespace
+
+MemoryFile::MemoryFile(std::string_view content)
+    : descriptor_(::memfd_create("orthant", MFD_CLOEXEC)) {
+  if (!descriptor_.is_open() || !descriptor_.write_all(content)) {
+    throw_system_error("cannot make a file in memory");
+  }
+}
+
+std::string MemoryFile::path() const { return "/proc/self/fd/" + std::to_string(descriptor()); }
+
+std::optional<std::string> failure_of_trial(const std::function<void()>& action) {
+  const MemoryFile log;
+  std::fflush(nullptr);
+  std::signal(SIGCHLD, SIG_DFL);  // If the caller ignores it, the child's status is lost.
+  const pid_t child = ::fork();
+  if (child < 0) throw_system_error("cannot start a process");
+  if (child == 0) run_as_child(action, log.descriptor());
+  int status = 0;
+  while (::waitpid(child, &status, 0) < 0) {
+    if (errno != EINTR) throw_system_error("cannot wait for a process");
+  }
+  if (!WIFEXITED(status)) return "";
+  if (WEXITSTATUS(status) == 0) return std::nullopt;
+  return std::string(TextFile::open(log.path()).text());
+}
+
+}  // namespace orthant::io
