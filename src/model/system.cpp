@@ -81,6 +81,7 @@ void System::project(Vector& x) const {
 void System::set_bounds(const Vector& lower, const Vector& upper) {
   problem_.set_bounds(lower, upper);
   has_upper_bounds_ = any_finite(problem_.upper());
+  ++bounds_version_;
 }
 
 void System::set_offset(const Vector& q) {

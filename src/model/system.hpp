@@ -29,6 +29,9 @@ class System {
   [[nodiscard]] const Vector& upper() const { return problem_.upper(); }
   [[nodiscard]] bool has_upper_bounds() const { return has_upper_bounds_; }
 
+  /// Changes whenever the bounds may have.
+  [[nodiscard]] std::int64_t bounds_version() const { return bounds_version_; }
+
   /// Whether G(x) = x.
   [[nodiscard]] bool is_box() const { return !g_; }
 
@@ -74,6 +77,7 @@ class System {
   Evaluator f_;
   std::optional<Evaluator> g_;
   bool has_upper_bounds_;
+  std::int64_t bounds_version_ = 0;
 };
 
 }  // namespace orthant::detail

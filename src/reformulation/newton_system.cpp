@@ -1,5 +1,6 @@
 #include "reformulation/newton_system.hpp"
 
+#include "linear/multigrid/multigrid.hpp"
 #include "linear/symmetry.hpp"
 #include "support/vector_ops.hpp"
 
@@ -11,6 +12,9 @@ constexpr Index smallest_iterative_size = 2000;
 
 constexpr int cholesky_attempts = 3;
 
+// Close to what the hierarchy's single precision allows, since every method takes it as exact.
+constexpr KrylovLimits multigrid_limits{60, 1e-6};
+
 }  // namespace
 
 NewtonSystem::NewtonSystem(const System& system, const Options& options, Profiler& profiler)
@@ -19,6 +23,8 @@ NewtonSystem::NewtonSystem(const System& system, const Options& options, Profile
       profiler_(profiler),
       lu_(make_lu, profiler),
       cholesky_(make_cholesky, profiler) {}
+
+NewtonSystem::~NewtonSystem() = default;
 
 void NewtonSystem::restart() {
   ++restarts_;
@@ -115,11 +121,27 @@ bool NewtonSystem::is_symmetrizable() {
   return symmetric_;
 }
 
+Multigrid& NewtonSystem::multigrid() {
+  if (!multigrid_) multigrid_ = std::make_unique<Multigrid>(profiler_);
+  return *multigrid_;
+}
+
+void NewtonSystem::update_multigrid() {
+  const Evaluator& F = system_.F();
+  multigrid().update(F.jacobian(), system_.lower(), system_.upper(),
+                     {F.pattern_version(), F.value_version(), system_.bounds_version()});
+}
+
 LinearStatus NewtonSystem::prepare() {
   if (!is_iterative()) return prepare_factorization();
   last_used_ = wanted_;
   const auto timer = profiler_.time(&Profile::assembly);
-  gmres_.prepare(matrix());
+  if (wanted_ == LinearSolver::multigrid) {
+    update_multigrid();
+    reduced_.prepare(system_.F().jacobian(), *diagonals_);
+  } else {
+    gmres_.prepare(matrix());
+  }
   return LinearStatus::ok;
 }
 
@@ -143,15 +165,26 @@ LinearStatus NewtonSystem::prepare_factorization() {
   return lu_.factorize(H, matrix_.pattern_version());
 }
 
+LinearStatus NewtonSystem::solve_reduced(const Vector& r, Vector& d) {
+  reduced_.reduce(r, d, reduced_rhs_);
+  LinearStatus status = LinearStatus::ok;
+  if (last_used_ == LinearSolver::cholmod) {
+    status = cholesky_.solve(reduced_rhs_, reduced_solution_);
+  } else {
+    const auto timer = profiler_.time(&Profile::solves);
+    krylov_report_ =
+        multigrid_->solve(reduced_.shift(), reduced_rhs_, reduced_solution_, multigrid_limits);
+    profiler_.profile.linear_iterations += krylov_report_.iterations;
+    status = krylov_report_.status;
+  }
+  if (status != LinearStatus::ok && status != LinearStatus::inexact) return status;
+  add_scaled(d, 1, reduced_solution_, d);
+  return all_finite(d) ? status : LinearStatus::singular;
+}
+
 LinearStatus NewtonSystem::solve_prepared(const Vector& r, Vector& d) {
   if (last_used_ == LinearSolver::umfpack) return lu_.solve(r, d);
-  if (last_used_ == LinearSolver::cholmod) {
-    reduced_.reduce(r, d, reduced_rhs_);
-    const LinearStatus status = cholesky_.solve(reduced_rhs_, reduced_solution_);
-    if (status != LinearStatus::ok) return status;
-    add_scaled(d, 1, reduced_solution_, d);
-    return all_finite(d) ? LinearStatus::ok : LinearStatus::singular;
-  }
+  if (last_used_ != LinearSolver::krylov) return solve_reduced(r, d);
   const auto timer = profiler_.time(&Profile::solves);
   krylov_report_ = gmres_.solve(r, d, {options_.krylov.max_iterations, options_.krylov.tolerance});
   profiler_.profile.linear_iterations += krylov_report_.iterations;

@@ -10,11 +10,14 @@
 
 namespace orthant::detail {
 
+class Multigrid;
+
 /// Solves with H by whichever linear solver is in force. What it builds on a pattern is kept
 /// across iterations and solves.
 class NewtonSystem {
  public:
   NewtonSystem(const System& system, const Options& options, Profiler& profiler);
+  ~NewtonSystem();
 
   /// Returns to the options' solver; under `automatic`, large problems start with GMRES.
   void restart();
@@ -57,6 +60,12 @@ class NewtonSystem {
   /// Whether G(x) = x and the current F' is symmetric.
   bool is_symmetrizable();
 
+  /// The hierarchy of F', for G(x) = x, as of the latest `update_multigrid`.
+  Multigrid& multigrid();
+
+  /// Brings the hierarchy up to the system's current Jacobian and bounds.
+  void update_multigrid();
+
   /// What the latest GMRES solve achieved.
   [[nodiscard]] const KrylovReport& krylov_report() const { return krylov_report_; }
 
@@ -66,6 +75,7 @@ class NewtonSystem {
  private:
   LinearStatus prepare();
   LinearStatus prepare_factorization();
+  LinearStatus solve_reduced(const Vector& r, Vector& d);
   LinearStatus solve_prepared(const Vector& r, Vector& d);
 
   const System& system_;
@@ -86,6 +96,7 @@ class NewtonSystem {
   CachedFactorization lu_;
   CachedFactorization cholesky_;
   Gmres gmres_;
+  std::unique_ptr<Multigrid> multigrid_;
   KrylovReport krylov_report_{};
 
   LinearSolver wanted_ = LinearSolver::automatic;  // automatic: the cheaper factorization

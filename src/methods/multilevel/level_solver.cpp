@@ -1,0 +1,150 @@
+#include "methods/multilevel/level_solver.hpp"
+
+#include <optional>
+
+namespace orthant::detail::multigrid {
+
+void LevelSolver::allocate() {
+  vectors_.resize(std::max<std::size_t>(vectors_.size(), hierarchy_.depth()));
+  for (int k = 0; k < hierarchy_.depth(); ++k) {
+    Vectors& v = vectors_[k];
+    for (auto* vector : {&v.load, &v.lower, &v.upper, &v.x, &v.residual}) {
+      vector->resize(hierarchy_[k].size);
+    }
+  }
+  interpolated_.resize(hierarchy_[0].coarse_size);
+  band_.allocate(hierarchy_[0]);
+}
+
+LevelProblem LevelSolver::problem(int level) {
+  Vectors& v = vectors_[level];
+  return {hierarchy_[level].view(),
+          hierarchy_[level].diagonal.data(),
+          v.load.data(),
+          v.lower.data(),
+          v.upper.data(),
+          v.x.data(),
+          v.residual.data()};
+}
+
+bool LevelSolver::start_from_coarse_levels(bool regardless) {
+  const int last = hierarchy_.depth() - 1;
+  for (int k = 0; k < last; ++k) restrict_problem(k);
+  for_each_index(hierarchy_[last].size, [p = problem(last)](Index i) { p.x[i] = p.clamped(i, 0); });
+  for (int k = last; k > 0; --k) {
+    if (!solve_coarse_level(k, regardless)) {
+      for_each_index(hierarchy_[0].size, [p = problem(0)](Index i) {
+        p.x[i] = 0;
+        p.residual[i] = p.load[i];
+      });
+      return false;
+    }
+    interpolate_solution(k - 1);
+  }
+  return true;
+}
+
+bool LevelSolver::solve_coarse_level(int k, bool regardless) {
+  const Index size = hierarchy_[k].size;
+  const double share = static_cast<double>(size) / hierarchy_[0].size;
+  const bool judged = !regardless && share > 0.02;
+  float* before = interpolated_.data();
+  const float* x = problem(k).x;
+  if (judged) std::copy_n(x, size, before);
+
+  constexpr int big_steps = 1, mid_steps = 2;
+  constexpr double eta = 0.1;
+  // Small levels cost little, and what they leave undone is dear to mend above.
+  const int steps = share > 0.3 ? big_steps : share > 0.05 ? mid_steps : share > 0.01 ? 3 : 8;
+  for (int step = 0; step < steps; ++step) {
+    smooth(k);
+    const StepReport report = newton_step(k, {10, eta}, 0);
+    if (step > 0 && report.changes == 0) break;
+  }
+  if (steps == 0) smooth(k);
+  if (!judged) return true;
+  const auto square = [](double value) { return value * value; };
+  const double result = sum_over(size, [=](Index i) { return square(x[i]); });
+  const double error = sum_over(size, [=](Index i) { return square(x[i] - before[i]); });
+  return result > square(2) * error;
+}
+
+LevelSolver::StepReport LevelSolver::newton_step(int k, const KrylovLimits& limits,
+                                                 float small_enough) {
+  const Level& level = hierarchy_[k];
+  const LevelProblem p = problem(k);
+  band_.relax(level, p, hierarchy_.is_symmetric(), small_enough);
+  std::optional<Profiler::Timer> timer;
+  if (k == 0) timer.emplace(profiler_, &Profile::solves);
+  StepReport report{{LinearStatus::ok, 0, 0}, 0};
+  if (max_over(level.size, [p](Index i) { return p.violation(i); }) <= small_enough) return report;
+  report.changes = sum_over(
+      level.size, [p, shift = multigrid_.cycle.shift(k), rhs = multigrid_.krylov.rhs()](Index i) {
+        const bool active = p.is_active(i);
+        const float mask = active ? HUGE_VALF : 0.0F;
+        const float changed = shift[i] == mask ? 0.0F : 1.0F;
+        shift[i] = mask;
+        rhs[i] = active ? 0.0F : -p.residual[i];
+        return changed;
+      });
+  multigrid_.cycle.spread_shift(k);
+  report.krylov = multigrid_.krylov.solve(k, limits, small_enough);
+  if (report.krylov.status != LinearStatus::singular) {
+    for_each_index(level.size, [p, step = multigrid_.krylov.solution()](Index i) {
+      p.x[i] = p.clamped(i, p.x[i] + step[i]);
+    });
+  }
+  return report;
+}
+
+// Fine unknowns first take the part of their value that the load gives them. That carries
+// Dirichlet data, which the interpolation alone would miss near the boundary.
+void LevelSolver::restrict_problem(int k) {
+  const Level& level = hierarchy_[k];
+  const LevelProblem fine = problem(k);
+  const float* pivots = level.pivots();
+  for_each_index(level.size, [=, first = level.coarse_size](Index i) {
+    fine.x[i] = i < first ? 0.0F : -fine.load[i] / pivots[i];
+  });
+  const bool exact = level.bipartite;
+  if (!exact) level.for_fine([=](Index i) { fine.residual[i] = fine.residual_at(i) / pivots[i]; });
+  level.for_coarse([=, R = level.restriction(), coarse = problem(k + 1),
+                    positions = hierarchy_[k + 1].positions.data()](Index i) {
+    const int c = positions[i];
+    coarse.load[c] = fine.residual_at(i) - (exact ? 0 : times(R[i], fine.residual));
+    coarse.lower[c] = fine.lower[i];
+    coarse.upper[c] = fine.upper[i];
+    // A bound on a surface or a line would otherwise vanish wherever it misses the coarse points.
+    if (fine.lower[i] == -HUGE_VALF && fine.upper[i] == HUGE_VALF) {
+      for (const Entry& entry : R[i]) {
+        coarse.lower[c] = std::max(coarse.lower[c], fine.lower[entry.column]);
+        coarse.upper[c] = std::min(coarse.upper[c], fine.upper[entry.column]);
+      }
+      coarse.upper[c] = std::max(coarse.upper[c], coarse.lower[c]);
+    }
+  });
+}
+
+void LevelSolver::interpolate_solution(int k) {
+  const Level& level = hierarchy_[k];
+  const LevelProblem fine = problem(k);
+  level.for_coarse([=, coarse_x = problem(k + 1).x, positions = hierarchy_[k + 1].positions.data()](
+                       Index i) { fine.x[i] = fine.clamped(i, coarse_x[positions[i]]); });
+  level.for_fine([=, P = level.interpolation(), pivots = level.pivots()](Index i) {
+    fine.x[i] = fine.clamped(i, fine.x[i] - times(P[i], fine.x) / pivots[i]);
+  });
+}
+
+void LevelSolver::smooth(int k) {
+  const Level& level = hierarchy_[k];
+  const LevelProblem p = problem(k);
+  constexpr int sweeps = 1;
+  for (int s = 0; s < sweeps; ++s)
+    level.schedule.backward([p, &level](int range) {
+      const auto [begin, end] = level.schedule.ranges[range];
+      for (Index i = end - 1; i >= begin; --i) p.relax(i, 1);
+    });
+  level.for_all([p](Index i) { p.residual[i] = p.residual_at(i); });
+}
+
+}  // namespace orthant::detail::multigrid
