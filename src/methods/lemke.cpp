@@ -27,11 +27,9 @@ class LemkeSearch {
   Status run() {
     constexpr int attempts = 24;
     for (int attempt = 0; attempt < attempts && pivots_left_ > 0; ++attempt) {
-      // A capped problem has no ray, and its path often returns from the caps to a solution.
-      const double cap =
-          attempt % 2 == 0 ? infinity : 1e6 * form_.offset().lpNorm<Eigen::Infinity>();
+      const PivotingPath::Settings settings = settings_for(attempt);
       PivotingPath path(
-          form_, form_.covered_by(covering_vector(attempt)), cap, [&] { count_pivot(path); },
+          form_, form_.covered_by(covering_vector(attempt)), settings, [&] { count_pivot(path); },
           [this] { stop_if_over(); });
       const Index max_pivots = std::min(pivots_left_, 10 * form_.size() + 2000);
       const PivotingPath::End end = path.follow(max_pivots);
@@ -39,7 +37,7 @@ class LemkeSearch {
       report(path);
       if (end == PivotingPath::End::solution) {
         polish(path);
-        if (cap == infinity && ++inaccurate_solutions_ == 2) break;
+        if (settings.cap == infinity && ++inaccurate_solutions_ == 3) break;
       } else if (end == PivotingPath::End::ray && !has_sought_proof_) {
         has_sought_proof_ = true;
         if (const auto y = path.prove_infeasible(max_pivots); y && certify(*y)) {
@@ -55,6 +53,13 @@ class LemkeSearch {
   }
 
  private:
+  // A capped problem has no ray, and its path often returns from the caps to a solution. Tiny
+  // entries are mostly rounding, but some problems need them.
+  [[nodiscard]] PivotingPath::Settings settings_for(int attempt) const {
+    return {attempt % 2 == 0 ? infinity : 1e6 * form_.offset().lpNorm<Eigen::Infinity>(),
+            attempt % 4 == 1 || attempt % 4 == 2 ? 1e-14 : 1e-11};
+  }
+
   // The rows' norms at first, which makes the path independent of their scale; then random.
   Vector covering_vector(int attempt) {
     Vector weights = form_.row_norms();

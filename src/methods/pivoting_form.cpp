@@ -172,7 +172,7 @@ void PivotingForm::pair_free_unknowns(const std::function<void()>& on_exchange) 
     double best_score = -1;
     for (Index r = 0; r < row_signs.cols(); ++r) {
       const double score =
-          taken[r] ? -1 : std::abs(likeness(r)) + (left_rows[r] == column ? 0.25 : 0);
+          taken[r] ? -1 : std::abs(likeness(r)) + (left_rows[r] == column ? 0.1 : 0);
       if (score > best_score) std::tie(best, best_score) = std::pair(r, score);
     }
     taken[best] = true;

@@ -3,9 +3,7 @@
 namespace orthant::detail {
 namespace {
 
-// Shares of a column's largest entry: below the first an entry counts as 0, and below the second
-// it is checked before it becomes a pivot.
-constexpr double negligible_rate = 1e-11;
+// Below this share of its column's largest entry, a pivot is checked first.
 constexpr double doubtful_rate = 1e-5;
 
 // By this share of the largest value a variable may pass its bound, so that rounding hides no tie.
@@ -16,12 +14,14 @@ constexpr double drift_limit = 1e-10;
 
 }  // namespace
 
-PivotingPath::PivotingPath(const PivotingForm& form, const Eigen::MatrixXd& system, double cap,
-                           std::function<void()> on_pivot, std::function<void()> on_exchange)
+PivotingPath::PivotingPath(const PivotingForm& form, const Eigen::MatrixXd& system,
+                           const Settings& settings, std::function<void()> on_pivot,
+                           std::function<void()> on_exchange)
     : system_(system),
       form_(form),
       tableau_(system, std::move(on_exchange)),
       on_pivot_(std::move(on_pivot)),
+      negligible_rate_(settings.negligible_rate),
       values_(Vector::Zero(tableau_.t() + 1)),
       lowest_(values_),
       highest_(Vector::Constant(values_.size(), infinity)) {
@@ -30,7 +30,7 @@ PivotingPath::PivotingPath(const PivotingForm& form, const Eigen::MatrixXd& syst
       lowest_[i] = -infinity;
       highest_[tableau_.w(i)] = 0;
     } else {
-      highest_[i] = form.width(i) < infinity ? form.width(i) : cap;
+      highest_[i] = form.width(i) < infinity ? form.width(i) : settings.cap;
     }
   }
 }
@@ -119,7 +119,7 @@ std::optional<PivotingPath::Blocker> PivotingPath::find_blocker(Index entering, 
 std::vector<PivotingPath::Blocker> PivotingPath::nearest_blockers(Index entering,
                                                                   double direction) const {
   const auto rates = tableau_.rates().col(tableau_.place(entering));
-  const double negligible = negligible_rate * rates.lpNorm<Eigen::Infinity>();
+  const double negligible = negligible_rate_ * rates.lpNorm<Eigen::Infinity>();
   const double slack =
       tie_tolerance *
       std::max(values_.head(form_.size()).lpNorm<Eigen::Infinity>(), values_[tableau_.t()]);
@@ -212,7 +212,7 @@ std::optional<Vector> PivotingPath::prove_infeasible(Index max_pivots) {
   }
   for (Index pivots = 1; pivots <= max_pivots && tableau_.is_basic(tableau_.t()); ++pivots) {
     const Vector costs = tableau_.rates().row(tableau_.place(tableau_.t()));
-    double steepest = negligible_rate * costs.lpNorm<Eigen::Infinity>();
+    double steepest = negligible_rate_ * costs.lpNorm<Eigen::Infinity>();
     Index column = -1;
     for (Index j = 0; j <= n; ++j) {
       const Index variable = tableau_.nonbasic(j);

@@ -18,9 +18,14 @@ class PivotingPath {
     breakdown,  // a basis is singular to working precision
   };
 
-  /// `system` is the form's. Bounds that are absent count as `cap`. `on_pivot` is called after each
+  struct Settings {
+    double cap;              // what an absent upper bound counts as
+    double negligible_rate;  // the share of a column's largest entry below which one counts as 0
+  };
+
+  /// `system` is the form's. `on_pivot` is called after each
   /// step along the path, and `on_exchange` as in Tableau; both may throw.
-  PivotingPath(const PivotingForm& form, const Eigen::MatrixXd& system, double cap,
+  PivotingPath(const PivotingForm& form, const Eigen::MatrixXd& system, const Settings& settings,
                std::function<void()> on_pivot, std::function<void()> on_exchange);
 
   End follow(Index max_pivots);
@@ -64,6 +69,7 @@ class PivotingPath {
   const PivotingForm& form_;
   Tableau tableau_;
   std::function<void()> on_pivot_;
+  double negligible_rate_;
   // Of all variables, numbered as in the tableau.
   Vector values_;
   Vector lowest_;

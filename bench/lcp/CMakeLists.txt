@@ -1,0 +1,22 @@
+if(NOT TARGET orthant_io)
+  message(STATUS "The LCP benchmark needs the file readers, which come with ORTHANT_BUILD_CLI")
+  return()
+endif()
+
+add_executable(bench_lcp main.cpp cases.cpp profile.cpp)
+orthant_internal_target(bench_lcp)
+target_include_directories(bench_lcp PRIVATE "${PROJECT_SOURCE_DIR}/tests")
+target_link_libraries(bench_lcp PRIVATE orthant_bench_common orthant_io)
+set_target_properties(bench_lcp PROPERTIES UNITY_BUILD ON)
+
+find_path(SICONOS_INCLUDE_DIR SiconosConfig.h PATH_SUFFIXES siconos)
+find_library(SICONOS_NUMERICS_LIBRARY siconos_numerics)
+if(SICONOS_INCLUDE_DIR AND SICONOS_NUMERICS_LIBRARY)
+  target_sources(bench_lcp PRIVATE siconos.cpp)
+  target_compile_definitions(bench_lcp PRIVATE ORTHANT_BENCH_SICONOS)
+  target_include_directories(bench_lcp SYSTEM PRIVATE
+    "${SICONOS_INCLUDE_DIR}" "${SICONOS_INCLUDE_DIR}/numerics")
+  target_link_libraries(bench_lcp PRIVATE "${SICONOS_NUMERICS_LIBRARY}")
+else()
+  message(STATUS "Siconos not found: the LCP benchmark runs without its peers")
+endif()
