@@ -38,8 +38,7 @@ class LemkeSearch {
       if (end == PivotingPath::End::solution) {
         polish(path);
         if (settings.cap == infinity && ++inaccurate_solutions_ == 3) break;
-      } else if (end == PivotingPath::End::ray && !has_sought_proof_) {
-        has_sought_proof_ = true;
+      } else if (end == PivotingPath::End::ray && ++rays_ <= 3) {
         if (const auto y = path.prove_infeasible(max_pivots); y && certify(*y)) {
           return Status::infeasible;
         }
@@ -105,14 +104,20 @@ class LemkeSearch {
     }
   }
 
+  // Which small multipliers are only rounding is a guess, which the check then judges.
   bool certify(const Vector& multipliers) {
-    Vector all = form_.original_multipliers(multipliers);
     const Index n = work_.system.size();
-    all /= all.tail(n).lpNorm<Eigen::Infinity>();
-    if (!all.allFinite() || !proves_infeasible(work_.system, all.tail(n), all.head(all.size() - n)))
-      return false;
-    work_.findings.certificate = all.tail(n);
-    return true;
+    for (const double noise : {0.0, 1e-14, 1e-12, 1e-9}) {
+      const double least = noise * multipliers.lpNorm<Eigen::Infinity>();
+      const Vector all =
+          form_.original_multipliers((multipliers.array().abs() > least).select(multipliers, 0));
+      if (all.allFinite() &&
+          proves_infeasible(work_.system, all.tail(n), all.head(all.size() - n))) {
+        work_.findings.certificate = all.tail(n);
+        return true;
+      }
+    }
+    return false;
   }
 
   Workspace& work_;
@@ -121,7 +126,7 @@ class LemkeSearch {
   Index pivots_left_;
   Index unreported_pivots_ = 0;
   int inaccurate_solutions_ = 0;
-  bool has_sought_proof_ = false;
+  int rays_ = 0;
 };
 
 }  // namespace

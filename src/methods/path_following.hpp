@@ -52,11 +52,15 @@ class PathFollower {
     bool may_shrink = space_.is_box() && !space_.is_affine();
     double margin = 1;
     double wider = 0;
+    double least_infeasibility = std::numeric_limits<double>::infinity();
     for (int attempt = 0;; ++attempt) {
       if (!start(margin)) return PathEnd::not_finite;
       const double first_extent = extent();
       const PathEnd end = follow();
       if (end != PathEnd::stalled || attempt == 2) return end;
+      // If more room has not helped, there is probably no solution.
+      if (margin > 1 && distance_.infeasibility > 0.5 * least_infeasibility) return end;
+      least_infeasibility = std::min(least_infeasibility, distance_.infeasibility);
       if (const double growth = extent() / first_extent; growth > 2) {
         wider = std::max(wider, 1e3 * growth * margin_);
       }

@@ -126,15 +126,15 @@ inline double centrality_correction(double product, double centre) {
   return std::max(clamp_value(product, 0.1 * centre, 10 * centre) - product, -10 * centre);
 }
 
-/// A bound is active if the predictor shrinks its slack faster than its multiplier, which does not
-/// depend on the scale of either (Tapia's indicator).
+/// The predictor's relative change of a slack tends to −1 at an active bound, to 0 at an inactive
+/// one, whatever the scale, and to −½ at a degenerate one, which is best taken as active.
 inline Activity predicted_activity(const PathRow& row, const PathRow& predictor) {
   const auto rate = [](const SlackPair& pair, const SlackPair& change) {
     return pair.exists() ? change.slack / pair.slack : 0;
   };
   const double lower = rate(row.lower, predictor.lower);
   const double upper = rate(row.upper, predictor.upper);
-  if (std::min(lower, upper) > -0.5) return Activity::inactive;
+  if (std::min(lower, upper) > -0.3) return Activity::inactive;
   return lower < upper ? Activity::at_lower : Activity::at_upper;
 }
 

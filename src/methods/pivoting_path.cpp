@@ -243,8 +243,7 @@ Vector PivotingPath::dual_multipliers() const {
   for (Index j = 0; j < n; ++j) {
     if (tableau_.is_basic(j)) y -= first.dot(system_.col(j)) * row_of(j);
   }
-  const double noise = 1e-14 * y.lpNorm<Eigen::Infinity>();
-  return y.unaryExpr([noise](double entry) { return std::abs(entry) > noise ? entry : 0; });
+  return y;
 }
 
 }  // namespace orthant::detail
