@@ -50,7 +50,7 @@ def test_an_obstacle_model_arrives_symmetric_and_affine(form):
 
     path = write(model_of(conditions, [0] * 82))
     # Cholesky is refused without symmetry, and Lemke's method without an affine F.
-    for flag in ("--linear-solver=cholmod", "--method=lemke"):
+    for flag in ("--linear-solver=cholmod", "--method=lemke", "--method=multilevel"):
         result = report("solve", path, flag)
         u = np.array([result["variables"][f"x[{i}]"] for i in range(81)])
         assert np.abs(np.minimum(u - psi, M @ u + q)).max() <= 1e-8

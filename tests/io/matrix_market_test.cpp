@@ -117,11 +117,12 @@ TEST_CASE("a file of several pieces reads alike on any number of threads") {
   Matrix expected(size, size);
   expected.setFromTriplets(triplets.begin(), triplets.end());
   const std::string text = general + "5000 5000 90000\n" + body;
+  const std::string twice_wrong = text + "1 1 x\n" + body + "1 1 y\n";
   const int usual_threads = omp_get_max_threads();
   for (const int threads : {1, 3}) {
     omp_set_num_threads(threads);
     CHECK((square_from(text) - expected).norm() == 0);
-    check_refusals(square_from, {{text + "1 1 x\n" + body + "1 1 y\n", "f:90003: 'x'"}});
+    check_refusals(square_from, {{twice_wrong, "f:90003: 'x'"}});
   }
   omp_set_num_threads(usual_threads);
 }
