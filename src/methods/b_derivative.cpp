@@ -24,10 +24,11 @@ class TiedProblem {
 
   NewtonDirection solve() {
     find_ties();
-    if (!pivot() && !enumerate() && newton_.status != LinearStatus::out_of_memory &&
-        !work_.newton_system.is_iterative()) {
-      return {LinearStatus::singular, NAN};
-    }
+    if (pivot() || newton_.status == LinearStatus::out_of_memory) return newton_;
+    // Where the search for sides cannot be complete, the line search judges its last direction.
+    const bool can_enumerate =
+        ties_.size() <= most_enumerated_ties && !work_.newton_system.is_iterative();
+    if (can_enumerate && !enumerate()) return {LinearStatus::singular, NAN};
     return newton_;
   }
 
@@ -83,11 +84,10 @@ class TiedProblem {
   /// sides sets no record (Júdice and Pires, 1994). It is finite for P-matrices.
   bool pivot() {
     constexpr int patience = 3;
-    const std::size_t max_rounds =
-        work_.newton_system.is_iterative() ? 20 : 100 + 10 * ties_.size();
+    const int max_rounds = work_.newton_system.is_iterative() ? 20 : 200;
     std::size_t fewest = ties_.size() + 1;
     int since_record = 0;
-    for (std::size_t round = 0; round < max_rounds && !work_.monitor.is_over(); ++round) {
+    for (int round = 0; round < max_rounds && !work_.monitor.is_over(); ++round) {
       if (!try_choice()) return false;
       if (wrong_.empty()) return true;
       since_record = wrong_.size() < fewest ? 0 : since_record + 1;
@@ -98,9 +98,9 @@ class TiedProblem {
     return false;
   }
 
-  /// For other matrices, tries every choice if there are few.
+  /// For other matrices, tries every choice.
   bool enumerate() {
-    if (ties_.empty() || ties_.size() > most_enumerated_ties) return false;
+    if (ties_.empty()) return false;
     for (unsigned sides = 0; sides < 1U << ties_.size() && !work_.monitor.is_over(); ++sides) {
       for (std::size_t k = 0; k < ties_.size(); ++k) choose(ties_[k], (sides >> k & 1U) != 0);
       if (try_choice() && wrong_.empty()) return true;
