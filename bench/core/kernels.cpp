@@ -1,6 +1,7 @@
 #include <functional>
 
 #include "common/markdown_table.hpp"
+#include "common/measure.hpp"
 #include "core/sections.hpp"
 #include "gallery/gallery.hpp"
 #include "methods/workspace.hpp"
@@ -19,7 +20,7 @@ ByThreads least_seconds(const std::function<void()>& prepare, const std::functio
     const detail::ThreadScope threads(count);
     for (int run = 0; run < 8; ++run) {
       prepare();
-      const detail::Profiler clock;
+      const Stopwatch clock;
       action();
       least[count - 1] = std::min(least[count - 1], clock.seconds());
     }

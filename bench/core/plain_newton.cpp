@@ -3,8 +3,8 @@
 #include <Eigen/UmfPackSupport>
 #include <orthant/options.hpp>
 
+#include "common/measure.hpp"
 #include "methods/step_rules.hpp"
-#include "model/profiler.hpp"
 #include "reformulation/row_kernels.hpp"
 #include "support/threads.hpp"
 
@@ -39,7 +39,7 @@ PlainPhi plain_phi(const Problem& problem, const Vector& x, double lambda) {
 Vector plain_direction(const WideMatrix& H, const Vector& phi, PlainRun& run) {
   Eigen::UmfPackLU<WideMatrix> lu;
   lu.umfpackControl()[UMFPACK_IRSTEP] = 0;  // As in the library, so that it is no handicap.
-  const detail::Profiler clock;
+  const Stopwatch clock;
   lu.analyzePattern(H);
   run.analysis_seconds += clock.seconds();
   lu.factorize(H);
@@ -52,7 +52,7 @@ bool plain_step(const Problem& problem, double lambda, PlainRun& run) {
   const Matrix F = problem.F().jacobian(run.x);
   const Matrix G = problem.G()->jacobian(run.x);
   const PlainPhi phi = plain_phi(problem, run.x, lambda);
-  const detail::Profiler clock;
+  const Stopwatch clock;
   const WideMatrix H = phi.by_f.asDiagonal() * F + phi.by_g.asDiagonal() * G;
   run.assembly_seconds += clock.seconds();
 
@@ -71,17 +71,14 @@ bool plain_step(const Problem& problem, double lambda, PlainRun& run) {
 
 }  // namespace
 
-double plain_residual(const Problem& problem, const Vector& x) {
-  return (*problem.G())(x).cwiseMin(problem.F()(x)).cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
-}
-
 PlainRun plain_newton(const Problem& problem, const Vector& start, int max_iterations, double cap) {
   const detail::ThreadScope threads(1);
   const detail::BlasScope blas_threads(0);
-  const detail::Profiler clock;
+  const Stopwatch clock;
   PlainRun run{start};
   double lambda = 2;
-  while (run.iterations < max_iterations && plain_residual(problem, run.x) > Options{}.tolerance) {
+  while (run.iterations < max_iterations &&
+         natural_residual(problem, run.x) > Options{}.tolerance) {
     run.capped = clock.seconds() > cap;
     if (run.capped) break;
     lambda = detail::dynamic_lambda(lambda, plain_phi(problem, run.x, lambda).merit());

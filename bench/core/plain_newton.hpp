@@ -13,11 +13,9 @@ struct PlainRun {
   bool capped = false;  // stopped by the limit on time
 };
 
-/// max_i |min(G_i, F_i)|, for the problem 0 ≤ G(x) ⊥ F(x).
-double plain_residual(const Problem& problem, const Vector& x);
-
-/// The method `newton` for that problem as one would first write it: Eigen expressions for H, a new
-/// UMFPACK analysis and factorization in each step, one thread. The time is checked between steps.
+/// The method `newton` for 0 ≤ G(x) ⊥ F(x) as one would first write it: Eigen expressions for H, a
+/// new UMFPACK analysis and factorization in each step, one thread. The time is checked between
+/// steps.
 PlainRun plain_newton(const Problem& problem, const Vector& start, int max_iterations, double cap);
 
 }  // namespace orthant::bench

@@ -1,6 +1,7 @@
 #include <orthant/solver.hpp>
 
 #include "common/markdown_table.hpp"
+#include "common/measure.hpp"
 #include "core/plain_newton.hpp"
 #include "core/sections.hpp"
 #include "gallery/gallery.hpp"
@@ -37,7 +38,7 @@ Result fastest_solve(const Problem& problem, const Vector& start, const Options&
 }
 
 bool is_solution(const Problem& problem, const Vector& x) {
-  return plain_residual(problem, x) <= Options{}.tolerance;
+  return natural_residual(problem, x) <= Options{}.tolerance;
 }
 
 std::string in_seconds(double seconds) { return figure("%.3g", seconds); }
