@@ -28,6 +28,19 @@ TEST_CASE("the Newton-type methods solve for any G, bounds and linear solver") {
   }
 }
 
+TEST_CASE("they work with multigrid too") {
+  const Problem problem = gallery::make("torsion", 20).problem;
+  for (const Method method : published_methods) {
+    if (method == Method::descent) continue;
+    INFO(to_string(method));
+    Options options = with_method(method);
+    options.linear_solver = LinearSolver::multigrid;
+    const Result result = solve(problem, options);
+    check_solves(problem, result);
+    CHECK(result.linear_solver == "multigrid");
+  }
+}
+
 TEST_CASE("they converge quadratically at a regular solution") {
   const gallery::Instance josephy = gallery::make("josephy");
   for (const Method method : published_methods) {
@@ -64,7 +77,7 @@ TEST_CASE("lambda follows its rule, and a random one the seed") {
       Options options = with_method(method);
       options.merit.lambda_rule = rule;
       options.seed = seed;
-      const std::vector<Vector> iterates = iterates_of(problem, start, options);
+      std::vector<Vector> iterates = iterates_of(problem, start, options);
       CHECK(residual_of(problem, iterates.back()) <= 1e-8);
       return iterates;
     };

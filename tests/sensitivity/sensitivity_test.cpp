@@ -75,6 +75,33 @@ TEST_CASE("derivatives match finite differences, and the adjoint is their transp
   }
 }
 
+TEST_CASE("the example of the manual") {
+  Solver solver(Problem(affine(matrix_of({{2, 1}, {1, 2}}), vector_of({-2, 1}))));
+  solver.solve();
+  const Sensitivity sensitivity(solver);
+  CHECK(sensitivity.active() == Rows{1});
+  CHECK(sensitivity.regular());
+  CHECK(sensitivity.derivative({.f = Vector::Unit(2, 0)}).isApprox(vector_of({-0.5, 0})));
+  const Perturbation gradient = sensitivity.adjoint(Vector::Unit(2, 0));
+  CHECK(gradient.f.isApprox(vector_of({-0.5, 0})));
+  CHECK(gradient.lower.isApprox(vector_of({0, -0.5})));
+}
+
+TEST_CASE("every method leaves a solution that can be analyzed") {
+  const Problem problem = gallery::make("torsion", 8).problem;
+  const Perturbation load{.f = Vector::Ones(problem.size())};
+  Solver reference = solved(problem);
+  const Vector expected = Sensitivity(reference).derivative(load);
+  for (const char* method : {"min-newton", "smoothing", "interior", "lemke", "multilevel"}) {
+    INFO(std::string(method));
+    Options options;
+    options.set("method", method);
+    Solver solver(problem, options);
+    solver.solve();
+    CHECK(Sensitivity(solver).derivative(load).isApprox(expected, 1e-10));
+  }
+}
+
 TEST_CASE("rows are sorted into the three sets, whatever their scale") {
   for (const double scale : {1.0, 1e-9, 1e2}) {
     Problem problem(affine(scale * Eigen::MatrixXd::Identity(7, 7).sparseView(),
