@@ -19,6 +19,11 @@ class Cholmod final : public Factorization {
     // The simplicial default, LDL', accepts indefinite matrices without pivoting.
     common_.final_ll = 1;
     common_.quick_return_if_not_posdef = 1;
+    // METIS can end the process when memory runs out. This makes CHOLMOD try the allocation first,
+    // and keep AMD's ordering if it fails.
+    common_.metis_memory = 2;
+    // Otherwise the environment decides, and a GPU has failures of its own.
+    common_.useGPU = 0;
   }
 
   ~Cholmod() override {
@@ -35,9 +40,10 @@ class Cholmod final : public Factorization {
     cholmod_sparse matrix = view(A, CHOLMOD_PATTERN);
     const std::lock_guard lock(ordering_mutex);
     factor_ = cholmod_l_analyze(&matrix, &common_);
+    if (factor_ == nullptr) return status();
     operations_ = common_.fl;
     entries_ = static_cast<std::int64_t>(common_.lnz);
-    return status();
+    return LinearStatus::ok;
   }
 
   LinearStatus factorize(const SparseRows& A) override {

@@ -19,7 +19,7 @@ LinearStatus from_umfpack(SuiteSparse_long code) {
     case UMFPACK_WARNING_singular_matrix:
       return LinearStatus::singular;
     case UMFPACK_ERROR_out_of_memory:
-    case UMFPACK_ERROR_ordering_failed:  // CHOLMOD's orderings fail only for lack of memory.
+    case UMFPACK_ERROR_ordering_failed:  // AMD and COLAMD fail only for lack of memory.
       return LinearStatus::out_of_memory;
     default:
       throw std::logic_error(text("UMFPACK failed with status ", code));
@@ -43,14 +43,21 @@ class Umfpack final : public Factorization {
     pattern_.assign(A);
     integer_work_.resize(A.size);
     real_work_.resize(A.size);
-    // METIS is tried where AMD's fill is high, which only large matrices repay.
-    control_[UMFPACK_ORDERING] = A.size < 10000 ? UMFPACK_ORDERING_AMD : UMFPACK_ORDERING_CHOLMOD;
     // The strategy is chosen from these values, and zeros of one iteration would mislead it.
     const Buffer<double> ones(A.entries(), 1.0);
-    const std::lock_guard lock(ordering_mutex);
-    const auto code =
-        umfpack_dl_symbolic(A.size, A.size, pattern_.starts.data(), pattern_.indices.data(),
-                            ones.data(), &symbolic_, control_.data(), info_.data());
+    const auto analyze_with = [&](int ordering) {
+      control_[UMFPACK_ORDERING] = ordering;
+      return umfpack_dl_symbolic(A.size, A.size, pattern_.starts.data(), pattern_.indices.data(),
+                                 ones.data(), &symbolic_, control_.data(), info_.data());
+    };
+    SuiteSparse_long code = UMFPACK_ERROR_ordering_failed;
+    // METIS is tried where AMD's fill is high, which only large matrices repay.
+    if (A.size >= 10000) {
+      const std::lock_guard lock(ordering_mutex);
+      code = analyze_with(UMFPACK_ORDERING_CHOLMOD);
+    }
+    // That ordering can fail where AMD, which needs less memory and no lock, does not.
+    if (code == UMFPACK_ERROR_ordering_failed) code = analyze_with(UMFPACK_ORDERING_AMD);
     operations_ = info_[UMFPACK_STRATEGY_USED] == UMFPACK_STRATEGY_SYMMETRIC
                       ? info_[UMFPACK_SYMMETRIC_FLOPS]
                       : info_[UMFPACK_FLOPS_ESTIMATE];
