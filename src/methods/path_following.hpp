@@ -10,7 +10,7 @@
 namespace orthant::detail {
 
 /// Why path following ended.
-enum class PathEnd { over, stalled, not_finite, singular };
+enum class PathEnd { over, stalled, rounding, not_finite, singular };
 
 /// Infeasible primal–dual path following with the predictor and corrector of Mehrotra (1992) and
 /// the centrality correctors of Gondzio (1996), finished by active-set steps.
@@ -85,6 +85,7 @@ class PathFollower {
       if (space_.may_polish() || ((is_settled || has_stalled) && schedule.is_due(distance_.mu))) {
         finish(has_stalled || space_.may_polish() || schedule.is_late(distance_.mu));
         if (space_.is_over()) break;
+        if (schedule.is_futile(is_at_rounding_level(), space_.residual())) return PathEnd::rounding;
         schedule.postpone(distance_.mu);
         if (!space_.evaluate(x_)) return PathEnd::not_finite;
       }
@@ -98,10 +99,7 @@ class PathFollower {
     if (space_.is_affine()) scaled_.rescale();
     if (!move_inside(margin)) return false;
     scaled_.rescale();
-    const double distance = space_.max([&](auto i) {
-      const RowState state = scaled_.state(i);
-      return std::abs(clamp_value(state.f, -state.room.upper, state.room.lower));
-    });
+    const double distance = space_.max([&](auto i) { return natural_error(scaled_.state(i)); });
     if (distance > 2 * margin_) {
       if (!move_inside(distance)) return false;
       scaled_.rescale();
@@ -307,18 +305,26 @@ class PathFollower {
 
   // The space must be at the point that this length reaches.
   PathDistance distance_after(double length) {
-    const double magnitude =
-        space_.max([&](auto i) { return scaled_.size_of(i, space_.rows().x[i]); });
+    const double size = magnitude();
     const double squares = space_.sum([&](auto i) {
       const PathRow row = row_after(rows_[i], length, direction_.rows[i]);
       const RowState state = scaled_.state(i);
-      const double violation = row_infeasibility(row, state, defects(row, state), magnitude);
+      const double violation = row_infeasibility(row, state, defects(row, state), size);
       return violation * violation;
     });
     return {mu_after(length), std::sqrt(squares / row_count_)};
   }
 
   [[nodiscard]] double merit() const { return distance_.merit(margin_); }
+
+  bool is_at_rounding_level() {
+    const double error = space_.max([&](auto i) { return natural_error(scaled_.state(i)); });
+    return error <= 1e-15 * magnitude();
+  }
+
+  double magnitude() {
+    return space_.max([&](auto i) { return scaled_.size_of(i, space_.rows().x[i]); });
+  }
 
   // The size of the unknowns and of F.
   double extent() {

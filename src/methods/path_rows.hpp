@@ -138,6 +138,11 @@ inline Activity predicted_activity(const PathRow& row, const PathRow& predictor)
   return lower < upper ? Activity::at_lower : Activity::at_upper;
 }
 
+/// The natural residual in the scaled units.
+inline double natural_error(const RowState& state) {
+  return std::abs(clamp_value(state.f, -state.room.upper, state.room.lower));
+}
+
 /// The term that the natural residual selects.
 inline Activity natural_activity(const RowState& state) {
   if (state.fixed || state.room.lower <= state.f) return Activity::at_lower;

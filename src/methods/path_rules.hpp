@@ -58,9 +58,18 @@ class FinishSchedule {
   [[nodiscard]] bool is_late(double mu) const { return mu < 1e-12 * first_mu_; }
   void postpone(double mu) { due_ = 1e-4 * mu; }
 
+  /// Notes a finish that missed the tolerance. True if it is the second in a row to leave nothing
+  /// but rounding, and no better than the first.
+  bool is_futile(bool is_at_rounding_level, double residual) {
+    const bool is_repeat = is_at_rounding_level && residual > 0.1 * rounded_residual_;
+    rounded_residual_ = is_at_rounding_level ? residual : std::numeric_limits<double>::infinity();
+    return is_repeat;
+  }
+
  private:
   double first_mu_;
   double due_ = 0;
+  double rounded_residual_ = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace orthant::detail

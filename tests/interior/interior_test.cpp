@@ -161,6 +161,15 @@ TEST_CASE("without a solution it gives up early") {
   }
 }
 
+TEST_CASE("a tolerance below rounding does not keep it going") {
+  Options options = interior_options();
+  options.tolerance = 1e-30;
+  const Result result = solve(gallery::make("obstacle", 15).problem, options);
+  CHECK(!result.solved());
+  CHECK(result.residual < 1e-14);
+  CHECK(result.iterations <= 25);
+}
+
 TEST_CASE("limits, interruption and a named linear solver are honoured") {
   const Problem problem = gallery::make("obstacle", 20).problem;
   Options options = interior_options();
