@@ -1,0 +1,171 @@
+#include "petsc/distributed_problem.hpp"
+
+#include "petsc/internals.hpp"
+
+namespace orthant::petsc {
+namespace {
+
+constexpr double no_bound = std::numeric_limits<double>::infinity();
+
+// The methods have an answer to a failed solve, a shift or a gradient step, which gets its chance.
+constexpr PetscInt least_failed_solves = 4;
+
+bool has_only_finite(Vec vector) {
+  bool is_finite = true;
+  inspect(vector, [&](PetscInt, double value) { is_finite = is_finite && std::isfinite(value); });
+  return is_finite;
+}
+
+PetscInt local_size(Vec vector) {
+  PetscInt size = 0;
+  check(VecGetLocalSize(vector, &size));
+  return size;
+}
+
+}  // namespace
+
+DistributedProblem::DistributedProblem(SNES snes, const GeneralG& g, NewtonOperator& newton)
+    : snes_(snes),
+      comm_(PetscObjectComm(as_object(snes))),
+      general_(g),
+      newton_(newton),
+      lower_(local_size(snes->vec_sol)),
+      upper_(lower_.size()),
+      x_(lower_.size()),
+      f_(lower_.size()),
+      g_(is_box() ? 0 : lower_.size()),
+      rows_{lower_, upper_, x_, f_, is_box() ? x_ : g_},
+      monitor_(snes),
+      domain_failure_(diverged_not_finite) {
+  read_bounds();
+  newton_.set_unbounded(is_box() && !has_bounds_);
+  if (!is_box()) check(VecDuplicate(snes->vec_func, g_vector_.replace()));
+  inspect(snes->vec_sol, [&](PetscInt i, double x) {
+    x_[i] = is_box() ? detail::clamp_value(x, lower_[i], upper_[i]) : x;
+  });
+  if (evaluate(x_)) {
+    record("start", 0);
+  } else {
+    monitor_.give_up(domain_failure_);
+  }
+}
+
+void DistributedProblem::read_bounds() {
+  const PetscInt size = local_size(snes_->vec_sol);
+  if (on_any_rank(comm_, local_size(snes_->xl) != size || local_size(snes_->xu) != size)) {
+    throw Misuse{"the bounds must be distributed like the solution"};
+  }
+  const auto widened = [](double bound) {
+    return std::abs(bound) >= 1e20 ? bound * no_bound : bound;
+  };
+  inspect(snes_->xl, [&](PetscInt i, double bound) { lower_[i] = widened(bound); });
+  inspect(snes_->xu, [&](PetscInt i, double bound) { upper_[i] = widened(bound); });
+  PetscInt first = 0;
+  check(VecGetOwnershipRange(snes_->vec_sol, &first, nullptr));
+  const double faulty = max([&](std::ptrdiff_t i) {
+    const bool is_valid = lower_[i] <= upper_[i] && lower_[i] < no_bound && upper_[i] > -no_bound;
+    return is_valid ? 0.0 : static_cast<double>(first + i + 1);
+  });
+  if (faulty > 0) {
+    throw Misuse{"no value lies between the bounds of row " +
+                 std::to_string(std::llround(faulty) - 1)};
+  }
+  has_bounds_ = max([&](std::ptrdiff_t i) {
+                  return upper_[i] < no_bound || lower_[i] > -no_bound ? 1.0 : 0.0;
+                }) > 0;
+}
+
+bool DistributedProblem::evaluate(std::span<const double> x) {
+  snes_is_at_x_ = is_differentiated_ = false;
+  store(x, snes_->vec_sol);
+  check(SNESComputeFunction(snes_, snes_->vec_sol, snes_->vec_func));
+  if (!is_box()) check(general_.value(snes_, snes_->vec_sol, g_vector_, general_.context));
+  const bool is_finite = has_only_finite(snes_->vec_sol) && has_only_finite(snes_->vec_func) &&
+                         (is_box() || has_only_finite(g_vector_));
+  const bool is_outside = std::exchange(function_domain_error(snes_), PETSC_FALSE) == PETSC_TRUE;
+  const double fault = combined<1>(comm_, MPI_MAX, {is_outside ? 2.0 : is_finite ? 0.0 : 1.0})[0];
+  if (fault > 0) {
+    domain_failure_ = fault == 2 ? SNES_DIVERGED_FUNCTION_DOMAIN : diverged_not_finite;
+    return false;
+  }
+  load(snes_->vec_sol, x_);
+  load(snes_->vec_func, f_);
+  if (!is_box()) load(g_vector_, g_);
+  return snes_is_at_x_ = true;
+}
+
+bool DistributedProblem::differentiate() {
+  if (is_differentiated_) return true;
+  if (!snes_is_at_x_ && !evaluate(x_)) return false;
+  if (snes_->ops->update != nullptr &&
+      std::exchange(updated_iteration_, snes_->iter) != snes_->iter) {
+    check(snes_->ops->update(snes_, snes_->iter));
+  }
+  snes_->jacobiandomainerror = PETSC_FALSE;
+  check(SNESComputeJacobian(snes_, snes_->vec_sol, snes_->jacobian, snes_->jacobian_pre));
+  if (!is_box()) check(general_.jacobian(snes_, snes_->vec_sol, general_.matrix, general_.context));
+  // After a domain error the matrices may be unassembled.
+  is_differentiated_ = !on_any_rank(comm_, snes_->jacobiandomainerror == PETSC_TRUE) &&
+                       !on_any_rank(comm_, !newton_.read_jacobians());
+  has_norms_ = is_differentiated_;
+  if (!is_differentiated_) domain_failure_ = SNES_DIVERGED_JACOBIAN_DOMAIN;
+  return is_differentiated_;
+}
+
+void DistributedProblem::measure(std::span<double> of_f, std::span<double> of_g) const {
+  for_each([&](std::ptrdiff_t i) {
+    of_f[i] = newton_.f_norms()[i];
+    of_g[i] = is_box() ? 1 : newton_.g_norms()[i];
+  });
+}
+
+bool DistributedProblem::solve(std::span<const double> right, std::span<double> solution) {
+  if (is_over() && !may_polish()) return false;
+  const bool failed = newton_.solve(right, solution) == NewtonOperator::Outcome::failed;
+  failed_solves_in_a_row_ = failed ? failed_solves_in_a_row_ + 1 : 0;
+  const PetscInt allowed = snes_->maxLinearSolveFailures;
+  if (allowed >= 0 && failed_solves_in_a_row_ >= std::max(allowed, least_failed_solves)) {
+    monitor_.give_up(SNES_DIVERGED_LINEAR_SOLVE);
+  }
+  return !failed;
+}
+
+double DistributedProblem::row_residual(std::ptrdiff_t i) const {
+  return detail::row_residual(rows_.g[i], f_[i], lower_[i], upper_[i]);
+}
+
+void DistributedProblem::record(std::string_view kind, double length) {
+  check(PetscInfo(snes_, "%.*s step of length %g\n", static_cast<int>(kind.size()), kind.data(),
+                  length));
+  const double norm =
+      std::sqrt(sum([&](std::ptrdiff_t i) { return row_residual(i) * row_residual(i); }));
+  monitor_.record({norm, is_at_rounding_level(), kind != "newton" && kind != "gradient"});
+}
+
+bool DistributedProblem::is_at_rounding_level() const {
+  if (!has_norms_) return false;
+  double magnitude = 0;
+  double error = 0;
+  for_each([&](std::ptrdiff_t i) {
+    magnitude = std::max(magnitude, std::abs(x_[i]));
+    const double f = f_[i] / std::max(newton_.f_norms()[i], 1e-300);
+    error = std::max(error, detail::row_residual(rows_.g[i], f, lower_[i], upper_[i]));
+  });
+  const auto largest = combined<2>(comm_, MPI_MAX, {magnitude, error});
+  return largest[1] <= 1e-15 * largest[0];
+}
+
+bool DistributedProblem::return_to_best() {
+  bool differs = !snes_is_at_x_;
+  inspect(monitor_.best(),
+          [&](PetscInt i, double x) { differs = std::exchange(x_[i], x) != x || differs; });
+  return !on_any_rank(comm_, differs) || evaluate(x_);
+}
+
+void DistributedProblem::conclude(SNESConvergedReason reason) {
+  monitor_.give_up(reason);
+  if (monitor_.best_norm() < no_bound) return_to_best();
+  monitor_.conclude();
+}
+
+}  // namespace orthant::petsc

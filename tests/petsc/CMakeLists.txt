@@ -1,0 +1,11 @@
+if(NOT TARGET orthant_petsc)
+  return()
+endif()
+
+add_executable(test_petsc snes_test.cpp)
+orthant_internal_target(test_petsc)
+target_compile_options(test_petsc PRIVATE -O0)
+target_link_libraries(test_petsc PRIVATE orthant_test_main orthant_gallery orthant::petsc)
+foreach(ranks IN ITEMS 1 2 4)
+  orthant_add_mpi_test(petsc_${ranks}_ranks ${ranks} test_petsc --minimal)
+endforeach()
