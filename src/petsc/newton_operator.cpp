@@ -209,6 +209,9 @@ void NewtonOperator::hand_to_ksp() {
   PC preconditioner = nullptr;
   check(KSPGetPC(snes_->ksp, &preconditioner));
   check(PCSetFailedReason(preconditioner, PC_NOERROR));
+  // An interpolation from another active set can make the cycle indefinite.
+  if (has_type(preconditioner, PCGAMG))
+    check(PCGAMGSetReuseInterpolation(preconditioner, PETSC_FALSE));
   // Coarse matrices from the program's own Jacobian would know nothing of the bounds.
   if (has_type(preconditioner, PCMG)) check(PCMGSetGalerkin(preconditioner, PC_MG_GALERKIN_PMAT));
 }

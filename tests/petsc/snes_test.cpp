@@ -149,11 +149,11 @@ TEST_CASE("ranks may own no rows") {
 }
 
 TEST_CASE("the program's linear solver and kind of Jacobian are used") {
-  for (const char* options :
-       {"-ksp_type cg -pc_type jacobi", "-ksp_type cg -pc_type gamg", "-snes_ksp_ew",
-        "-ksp_type preonly -pc_type redundant", "-snes_mf_operator"}) {
+  for (const char* options : {"-ksp_type cg -pc_type jacobi", "-snes_ksp_ew",
+                              "-ksp_type preonly -pc_type redundant", "-snes_mf_operator"}) {
     Program().check_solves(options);
   }
+  Program(Kind::obstacle, 63).check_solves("-ksp_type cg -pc_type gamg");
   Program(Kind::block_convective, 8).check_solves("-snes_mf_operator");
 
   Program blocked;
