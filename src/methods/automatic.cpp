@@ -26,6 +26,7 @@ constexpr std::array default_moves{
     descend_patiently,
     // What is left is a local minimum of the merit, or has no solution.
     perturb_proximally,
+    restart_piecemeal,
     restart_elsewhere,
 };
 
@@ -35,7 +36,7 @@ Status solve_automatic(Workspace& work) {
   auto& campaign = work.kept<Campaign>();
   campaign.begin();
   if (find_finite_start(campaign)) {
-    campaign.outline = outline_of(work.system);
+    campaign.update_outline();
     weigh_tiny_rows(campaign);
   }
   for (const auto move : default_moves) {

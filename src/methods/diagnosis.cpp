@@ -66,6 +66,23 @@ std::string fault_at_point(Workspace& work) {
   return fault;
 }
 
+/// Names a value that is not finite right beside work.point, where the domain has ended the search.
+std::string fault_nearby(Workspace& work) {
+  const System& system = work.system;
+  for (const double distance : {-1e-5, 1e-5}) {
+    copy(work.point.x, work.trial.x);
+    for (Index i = 0; i < system.size(); ++i) {
+      double& x = work.trial.x[i];
+      const double moved = x + (work.point.f[i] > 0 ? distance : -distance) * (1 + std::abs(x));
+      if (!system.is_box() || (system.lower()[i] < moved && moved < system.upper()[i])) x = moved;
+    }
+    system.project(work.trial.x);
+    system.evaluate(work.trial);
+    if (std::string fault = faulty_value(work.trial); !fault.empty()) return fault;
+  }
+  return "";
+}
+
 /// Whether work.point has run far from the start, along a valley that goes on.
 bool has_run_off(Workspace& work) {
   const double size = max_norm(work.point.x);
@@ -185,26 +202,19 @@ std::string residual_report(const Workspace& work, const Result& result) {
 }  // namespace
 
 Status examine_last_point(Workspace& work, Status reason) {
-  const bool is_open = is_dead_end(reason) || reason == Status::iteration_limit;
-  if (!is_open && reason != Status::not_finite) return reason;
-  const bool overflowed = !(max_norm(work.point.x) < 1e100);
-  if (overflowed) return is_open && !is_dead_end(reason) ? reason : Status::diverging;
-  if (reason == Status::not_finite) {
-    const std::string fault = fault_at_point(work);
-    if (!fault.empty()) work.findings.cause = fault + ".";
-    return reason;
+  std::string& cause = work.findings.cause;
+  if (reason == Status::iteration_limit && has_run_off(work)) {
+    cause = "The iterates seem to be diverging.";
   }
-  // The last trial of a failed search is its shortest step.
-  const bool has_trial = work.trial.x.size() == work.point.x.size();
-  if (is_dead_end(reason) && has_trial &&
-      (work.trial.x - work.point.x).norm() <= 1e-6 * (1 + work.point.x.norm())) {
-    const std::string fault = faulty_value(work.trial);
-    if (!fault.empty()) {
-      work.findings.cause = fault + " just beyond the last point.";
-      return Status::not_finite;
-    }
+  if (!is_dead_end(reason) && reason != Status::not_finite) return reason;
+  if (!(max_norm(work.point.x) < 1e100)) return Status::diverging;
+  const bool is_faulty = reason == Status::not_finite;
+  if (const std::string fault = is_faulty ? fault_at_point(work) : fault_nearby(work);
+      !fault.empty()) {
+    cause = fault + (is_faulty ? "." : " just beyond the last point.");
+    return Status::not_finite;
   }
-  return is_dead_end(reason) && has_run_off(work) ? Status::diverging : reason;
+  return has_run_off(work) ? Status::diverging : reason;
 }
 
 void diagnose(Workspace& work, Result& result) {

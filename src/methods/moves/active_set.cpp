@@ -113,7 +113,7 @@ void take_active_set_steps(Campaign& campaign) {
 
 void follow_active_sets(Campaign& campaign) {
   Workspace& work = campaign.work;
-  if (campaign.outline.is_small || campaign.effort_spent() > 0.5) return;
+  if (campaign.outline.is_small || campaign.is_factorizing_dear()) return;
   work.announce(Method::min_newton);
   work.newton_system.prefer_factorization();
   campaign.merit.shape = ScaledMerit::Shape::minimum;

@@ -8,7 +8,6 @@ namespace orthant::detail {
 
 void Campaign::begin() {
   copy(work.point.x, start);
-  outline = {};
   tried = {};
   merit.pull = merit.stiffness = 0;
   ending_.reset();
@@ -40,12 +39,19 @@ double Campaign::effort_spent() const {
   const SparseRows& jacobian = work.system.F().jacobian();
   const double pass = 5 * size + (jacobian.starts != nullptr ? jacobian.entries() : 0);
   const double passes = done.functions.count + done.linear_iterations + done.assembly.count;
-  const double factorization = 40.0 * done.factor_entries + 300 * size;
+  const double factorization = 60.0 * done.factor_entries + 300 * size;
   const double operations = passes * pass + done.numeric.count * factorization;
-  const double share =
-      std::max(operations / std::clamp(2e6 * size, 3e8, 1e10), work.monitor.iterations() / 2000.0);
+  const double share = std::max(operations / std::clamp(1.5e6 * size, 2.5e8, 1e10),
+                                work.monitor.iterations() / 2000.0);
   // Once the tolerance is met, only the stricter goal of tiny rows remains.
   return work.monitor.has_solution() ? 8 * share : share;
+}
+
+void Campaign::update_outline() {
+  const System& system = work.system;
+  const std::int64_t version =
+      system.F().pattern_version() + (system.is_box() ? 0 : system.G()->pattern_version());
+  if (std::exchange(outlined_version_, version) != version) outline = outline_of(system);
 }
 
 bool Campaign::differentiate() {

@@ -33,6 +33,14 @@ class Campaign {
   /// counts, not from the clock, so that results can be reproduced.
   [[nodiscard]] double effort_spent() const;
 
+  /// Whether factorizations are too slow to try anything unpromising with.
+  [[nodiscard]] bool is_factorizing_dear() const {
+    return work.system.size() > 100000 || effort_spent() > 0.5;
+  }
+
+  /// Sets `outline` from the current Jacobians, unless it is known for their pattern.
+  void update_outline();
+
   /// Makes the Jacobians those at work.point, or close by if they are infinite there.
   bool differentiate();
 
@@ -89,6 +97,7 @@ class Campaign {
   std::optional<Status> ending_;
   Status dead_end_reason_ = Status::stalled;
   Vector dead_end_;
+  std::int64_t outlined_version_ = -1;
   bool has_dead_end_ = false;
   bool jacobians_current_ = false;
   std::mt19937_64 random_;

@@ -57,7 +57,7 @@ void try_interior_early(Campaign& campaign) {
 void try_interior(Campaign& campaign) {
   Workspace& work = campaign.work;
   if (campaign.tried.interior || !interior_objection(work.system, work.options).empty()) return;
-  if (campaign.tried.to_a_stationary_point && campaign.effort_spent() > 0.5) return;
+  if (campaign.tried.to_a_stationary_point && campaign.is_factorizing_dear()) return;
   campaign.tried.interior = true;
   campaign.go_to_best();
   delegate(campaign, solve_interior);

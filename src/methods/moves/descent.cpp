@@ -14,6 +14,9 @@ constexpr int watchdog_steps = 5;
 // A scaling made this far from the solution no longer fits a nonlinear problem.
 constexpr double rescaling_gain = 1e-6;
 
+// Where Newton's direction allows no longer step, another direction does better.
+constexpr double shortest_newton_step = 1.0 / 64;
+
 // Each scaling starts the record of progress anew.
 constexpr int most_scalings = 20;
 
@@ -111,7 +114,7 @@ class Descent {
     if (!campaign_.solve_for_correction(psi_)) return false;
     const double farthest = 1e3 * (1 + max_norm(work_.point.x)) + 1e2 * std::sqrt(psi_);
     const double longest = std::min(1.0, farthest / max_norm(work_.direction));
-    return accept(kind, campaign_.search({reference, -psi_, shortest_}, longest));
+    return accept(kind, campaign_.search({reference, -psi_, shortest_newton_step}, longest));
   }
 
   bool accept(std::string_view kind, const std::optional<AcceptedStep>& step) {
@@ -139,7 +142,7 @@ class Descent {
   double psi_at_gain_ = infinity;
   double psi_at_scaling_ = infinity;
   double damping_ = 1e-3;
-  double shortest_ = 1.0 / 128;
+
   int steps_since_least_ = 0;
   int steps_since_gain_ = 0;
   int scalings_ = 0;
@@ -157,7 +160,8 @@ void descend_from_best(Campaign& campaign, const DescentPlan& plan) {
 
 DescentPlan brisk_plan(const Campaign& campaign) {
   if (campaign.outline.is_small) return {};
-  return {.window = campaign.work.newton_system.is_iterative() ? 5 : 8, .gain = 0.25};
+  if (campaign.work.newton_system.is_iterative()) return {.window = 5, .gain = 0.25};
+  return {.window = campaign.is_factorizing_dear() ? 3 : 8, .gain = 0.25};
 }
 
 Status descend(Campaign& campaign, const DescentPlan& plan) {
@@ -175,11 +179,13 @@ void descend_with_factors(Campaign& campaign) {
 
 void descend_patiently(Campaign& campaign) {
   if (campaign.tried.to_a_stationary_point) return;
-  const int window = campaign.effort_spent() < 0.5 ? 20 : 4;
+  // GMRES that the user insists on is slow but steady, and nothing else would do better.
+  const bool slow_steps = campaign.work.newton_system.is_iterative();
+  const int window = slow_steps ? 30 : (campaign.is_factorizing_dear() ? 3 : 10);
   descend_from_best(campaign, {.shape = ScaledMerit::Shape::fischer_burmeister,
                                .memory = 1,
                                .window = window,
-                               .gain = 0.95});
+                               .gain = slow_steps ? 0.9 : 0.7});
 }
 
 }  // namespace orthant::detail

@@ -72,7 +72,7 @@ class DampedLeastSquares {
 std::optional<AcceptedStep> least_squares_step(Campaign& campaign, double psi, double& damping) {
   Workspace& work = campaign.work;
   const double entries = work.newton_system.matrix().entries();
-  const double affordable = std::max(1e6 / entries, 15.0);
+  const double affordable = std::max(2e5 / entries, 15.0);
   const auto max_steps = static_cast<int>(std::min(affordable, 4.0 * work.system.size() + 10));
   auto& problem = work.kept<DampedLeastSquares>();
 

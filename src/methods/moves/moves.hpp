@@ -52,6 +52,9 @@ void restart_locally(Campaign& campaign);
 /// Leaves a local minimum of the merit along solutions of problems pulled to a moving centre.
 void perturb_proximally(Campaign& campaign);
 
+/// The same as `restart_locally` for a problem that may be made of small independent ones.
+void restart_piecemeal(Campaign& campaign);
+
 /// Tries again with other settings, and from other points.
 void restart_elsewhere(Campaign& campaign);
 

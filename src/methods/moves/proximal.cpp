@@ -8,60 +8,48 @@
 namespace orthant::detail {
 namespace {
 
-constexpr int most_escapes = 3;
-constexpr int most_centres = 60;
-constexpr int steps_for_a_centre = 5;
+constexpr int most_centres = 150;
 
-/// Solves the pulled problem loosely, from its centre.
-bool solve_pulled(Campaign& campaign) {
-  Workspace& work = campaign.work;
-  const double goal = 1e-2 * campaign.merit.value(work.system, work.point);
-  for (int k = 0; k < steps_for_a_centre && !campaign.is_over() && campaign.differentiate(); ++k) {
-    const double psi = linearize(work, campaign.merit);
-    if (!campaign.solve_for_correction(psi)) return false;
-    const auto step = campaign.search({psi, -psi, 0.1});
-    if (!step) return false;
-    campaign.accept({"proximal", step->length});
-    if (step->merit <= goal) return true;
-  }
-  return false;
-}
-
-/// Moves the centre until the merit is well below that of work.point.
-bool escape(Campaign& campaign, double effort_limit) {
+/// Takes one Newton step on the problem pulled to work.point, if that roughly solves it. Returns
+/// the share of the merit that is left.
+std::optional<double> step_with_pull(Campaign& campaign, double pull) {
   Workspace& work = campaign.work;
   ScaledMerit& merit = campaign.merit;
-  if (!campaign.differentiate()) return false;
-  work.announce(Method::newton);
-  merit.shape = ScaledMerit::Shape::fischer_burmeister;
-  merit.equilibrate(work.system, work.point);
-  const double goal = 0.25 * merit.value(work.system, work.point);
-  const double farthest = 1e6 * (1 + max_norm(work.point.x));
-  Vector& centre = work.scratch;
-  double pull = 1;
-
-  for (int k = 0; k < most_centres && pull < 1e6 && campaign.effort_spent() < effort_limit; ++k) {
-    copy(work.point.x, centre);
-    copy(work.point.g(), merit.centre);
-    merit.pull = pull;
-    const bool solved = solve_pulled(campaign);
-    merit.pull = 0;
-    if (campaign.is_over() || max_norm(work.point.x) > farthest) return false;
-    if (merit.value(work.system, work.point) <= goal) return true;
-    if (!solved) campaign.go_to(centre);
-    pull *= solved ? 0.7 : 3;
-  }
-  return false;
+  copy(work.point.g(), merit.centre);
+  merit.pull = pull;
+  const double psi = linearize(work, merit);
+  const double left = campaign.solve_for_correction(psi) ? campaign.try_step(1) / psi : infinity;
+  merit.pull = 0;
+  if (campaign.krylov_struggles()) work.newton_system.prefer_factorization();
+  if (!(left < 0.5)) return std::nullopt;
+  campaign.accept({"proximal", 1});
+  return left;
 }
 
 }  // namespace
 
 void perturb_proximally(Campaign& campaign) {
-  const double effort_limit = (1 + campaign.effort_spent()) / 2;
+  Workspace& work = campaign.work;
+  if (campaign.effort_spent() > 3) return;
+  const double effort_limit = campaign.effort_spent() + 0.4;
   campaign.go_to_best();
-  for (int k = 0; k < most_escapes && !campaign.is_over() && escape(campaign, effort_limit); ++k) {
-    descend(campaign, brisk_plan(campaign));
+  work.announce(Method::newton);
+  // The pull strengthens the diagonal, so that GMRES may serve again.
+  if (!campaign.outline.is_small) work.newton_system.prefer_krylov();
+  campaign.merit.shape = ScaledMerit::Shape::fischer_burmeister;
+  const double farthest = 1e6 * (1 + max_norm(work.point.x));
+  const double stalled_at = work.monitor.best_residual();
+  double pull = 1;
+  for (int k = 0; k < most_centres && pull < 1e6 && max_norm(work.point.x) < farthest; ++k) {
+    if (campaign.is_over() || campaign.effort_spent() > effort_limit || !campaign.differentiate())
+      break;
+    campaign.merit.equilibrate(work.system, work.point);
+    const auto left = step_with_pull(campaign, pull);
+    if (!left) pull *= 3;
+    if (left && *left < 0.05) pull *= 0.6;
   }
+  if (!campaign.is_over() && work.monitor.best_residual() < 0.9 * stalled_at)
+    descend_briskly(campaign);
 }
 
 }  // namespace orthant::detail

@@ -49,20 +49,18 @@ Index mark_unconverged(const Workspace& work, double threshold, std::vector<bool
   return count;
 }
 
-}  // namespace
-
-void restart_locally(Campaign& campaign) {
+/// Keeps what has converged at work.point and draws the rest anew, again and again.
+void redraw_unconverged(Campaign& campaign, Index most_rows, double effort_limit) {
   Workspace& work = campaign.work;
-  if (work.system.is_affine() || work.system.size() < 50) return;
   const double threshold = 1e-2 * work.system.residual(work.point);
   std::vector<bool> marks;
   std::vector<bool> new_marks;
   Index fewest = mark_unconverged(work, threshold, marks);
-  if (fewest == 0 || (fewest > work.system.size() / 10 && !campaign.outline.is_small)) return;
+  if (fewest == 0 || fewest > most_rows) return;
   Vector base = work.point.x;
 
   for (int attempt = 0, fruitless = 0; fruitless < fruitless_local_restarts; ++attempt) {
-    if (campaign.is_over() || campaign.effort_spent() > 0.5) return;
+    if (campaign.is_over() || campaign.effort_spent() > effort_limit) return;
     const double radius = std::pow(10, attempt % 3 - 1);
     for (Index i = 0; i < base.size(); ++i) {
       work.point.x[i] = marks[i] ? draw_near(campaign, i, 0, radius) : base[i];
@@ -79,11 +77,28 @@ void restart_locally(Campaign& campaign) {
   }
 }
 
+}  // namespace
+
+void restart_locally(Campaign& campaign) {
+  const System& system = campaign.work.system;
+  if (campaign.outline.is_small || system.is_affine()) return;
+  redraw_unconverged(campaign, system.size() / 10, 0.5);
+}
+
+void restart_piecemeal(Campaign& campaign) {
+  const Index size = campaign.work.system.size();
+  if (size < 20 || !campaign.outline.is_small) return;
+  campaign.go_to_best();
+  descend(campaign, brisk_plan(campaign));
+  redraw_unconverged(campaign, size, (1 + 2 * campaign.effort_spent()) / 3);
+}
+
 void restart_elsewhere(Campaign& campaign) {
   Workspace& work = campaign.work;
   const Index size = work.system.size();
   for (int attempt = 0; attempt < most_restarts; ++attempt) {
-    if (campaign.is_over() || campaign.effort_spent() > 1) return;
+    // The three starts that are not random are the likeliest to succeed.
+    if (campaign.is_over() || campaign.effort_spent() > (attempt <= 2 ? 2 : 1)) return;
     DescentPlan plan = brisk_plan(campaign);
     if (attempt % 2 == 0) plan.shape = ScaledMerit::Shape::fischer_burmeister;
     plan.equilibrates = attempt % 3 != 0;
