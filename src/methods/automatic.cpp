@@ -20,6 +20,7 @@ constexpr std::array default_moves{
     // Poor starts here.
     descend_briskly,
     restart_locally,
+    restart_cheaply,
     descend_with_factors,
     try_interior,
     follow_active_sets,

@@ -78,6 +78,13 @@ TEST_CASE("the block problems need few iterations and no factorization") {
   }
 }
 
+TEST_CASE("so do starts among their local minima") {
+  const Problem problem = gallery::make("block-convective", 50).problem;
+  const Result result = solve(problem, Draws(1).vector(problem.size(), -30, 30));
+  check_solves(problem, result);
+  CHECK(result.profile.symbolic.count == 0);
+}
+
 TEST_CASE("a named linear solver is the one that runs") {
   for (const char* name : {"block-symmetric", "block-convective", "obstacle"}) {
     const auto instance = gallery::make(name, 50);

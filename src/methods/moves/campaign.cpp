@@ -41,7 +41,7 @@ double Campaign::effort_spent() const {
   const double passes = done.functions.count + done.linear_iterations + done.assembly.count;
   const double factorization = 60.0 * done.factor_entries + 300 * size;
   const double operations = passes * pass + done.numeric.count * factorization;
-  const double share = std::max(operations / std::clamp(1.5e6 * size, 2.5e8, 1e10),
+  const double share = std::max(operations / std::clamp(1.5e6 * size, 2.5e8, 5e9),
                                 work.monitor.iterations() / 2000.0);
   // Once the tolerance is met, only the stricter goal of tiny rows remains.
   return work.monitor.has_solution() ? 8 * share : share;

@@ -81,7 +81,8 @@ class Campaign {
   struct Tried {
     bool interior = false;
     bool to_a_stationary_point = false;
-    double polishing_at = infinity;  // the best residual when rounding was last ruled out
+    bool with_inexact_steps = false;  // GMRES fell short at the end of the latest descent
+    double polishing_at = infinity;   // the best residual when rounding was last ruled out
   } tried;
 
   /// What earlier solves have taught.

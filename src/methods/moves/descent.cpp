@@ -153,6 +153,8 @@ void descend_from_best(Campaign& campaign, const DescentPlan& plan) {
   const Status reason = descend(campaign, plan);
   if (campaign.is_over()) return;
   campaign.tried.to_a_stationary_point = reason == Status::stationary;
+  campaign.tried.with_inexact_steps =
+      campaign.work.newton_system.krylov_report().status != LinearStatus::ok;
   campaign.note_dead_end(reason);
 }
 
@@ -172,7 +174,7 @@ void descend_briskly(Campaign& campaign) { descend_from_best(campaign, brisk_pla
 
 void descend_with_factors(Campaign& campaign) {
   NewtonSystem& system = campaign.work.newton_system;
-  if (!system.is_iterative() || system.krylov_report().status == LinearStatus::ok) return;
+  if (!system.is_iterative() || !campaign.tried.with_inexact_steps) return;
   if (campaign.work.system.is_box() || campaign.tried.to_a_stationary_point) return;
   if (system.prefer_factorization()) descend_briskly(campaign);
 }

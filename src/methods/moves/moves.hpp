@@ -49,6 +49,9 @@ void descend_patiently(Campaign& campaign);
 /// Draws anew the few unknowns of a large problem whose rows have not converged.
 void restart_locally(Campaign& campaign);
 
+/// Takes active-set steps from 0 and from 1, before a large problem is first factorized.
+void restart_cheaply(Campaign& campaign);
+
 /// Leaves a local minimum of the merit along solutions of problems pulled to a moving centre.
 void perturb_proximally(Campaign& campaign);
 

@@ -85,6 +85,19 @@ void restart_locally(Campaign& campaign) {
   redraw_unconverged(campaign, system.size() / 10, 0.5);
 }
 
+void restart_cheaply(Campaign& campaign) {
+  Workspace& work = campaign.work;
+  if (campaign.outline.is_small || work.system.is_affine()) return;
+  for (const double level : {0, 1}) {
+    if (campaign.is_over() || !work.newton_system.is_iterative()) return;
+    fill(work.trial.x, work.system.size(), level);
+    work.system.project(work.trial.x);
+    if (work.trial.x == campaign.start) continue;
+    campaign.go_to(work.trial.x);
+    if (work.monitor.residual() < infinity) take_active_set_steps(campaign);
+  }
+}
+
 void restart_piecemeal(Campaign& campaign) {
   const Index size = campaign.work.system.size();
   if (size < 20 || !campaign.outline.is_small) return;
@@ -96,18 +109,20 @@ void restart_piecemeal(Campaign& campaign) {
 void restart_elsewhere(Campaign& campaign) {
   Workspace& work = campaign.work;
   const Index size = work.system.size();
+  // A large problem has few attempts, and its own start has had a long one.
+  const int own_start = campaign.outline.is_small ? 0 : 2;
   for (int attempt = 0; attempt < most_restarts; ++attempt) {
     // The three starts that are not random are the likeliest to succeed.
     if (campaign.is_over() || campaign.effort_spent() > (attempt <= 2 ? 2 : 1)) return;
     DescentPlan plan = brisk_plan(campaign);
     if (attempt % 2 == 0) plan.shape = ScaledMerit::Shape::fischer_burmeister;
-    plan.equilibrates = attempt % 3 != 0;
-    if (attempt == 0) {
+    plan.equilibrates = attempt % 3 != own_start;
+    if (attempt == own_start) {
       plan.memory = 10;
       plan.window *= 2;
       copy(campaign.start, work.point.x);
     } else if (attempt <= 2) {
-      fill(work.point.x, size, attempt - 1);
+      fill(work.point.x, size, attempt - (own_start == 0 ? 1 : 0));
     } else {
       // Around the origin, the start and the best point in turn, at distances from 0.1 to 100.
       const double radius = std::pow(10, 3 * campaign.draw() - 1);
@@ -117,7 +132,7 @@ void restart_elsewhere(Campaign& campaign) {
         work.point.x[i] = draw_near(campaign, i, x, std::max(radius, std::abs(x)));
       }
     }
-    start_over(campaign, plan, attempt % 4 == 1);
+    start_over(campaign, plan, attempt != own_start && attempt % 4 <= 1);
   }
 }
 
