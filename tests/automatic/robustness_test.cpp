@@ -85,6 +85,25 @@ TEST_CASE("so do starts among their local minima") {
   CHECK(result.profile.symbolic.count == 0);
 }
 
+TEST_CASE("a grid of double wells is solved from a random start") {
+  const Function membrane = gallery::make("obstacle", 18).problem.F();
+  const Index size = membrane.size();
+  Draws draws(4);
+  const Matrix L = membrane.jacobian(Vector::Zero(size));
+  const Eigen::ArrayXd load = draws.vector(size, -2, 2);
+  const Function F(
+      size,
+      [&](const Vector& x, Vector& f) {
+        f = (L * x).array() + x.array().cube() - 6 * x.array() + load;
+      },
+      [&](const Vector& x, Matrix& J) {
+        J = L;
+        J.diagonal().array() += 3 * x.array().square() - 6;
+      });
+  const Problem problem = bounded(Problem(F), -5, infinity);
+  check_solves(problem, solve(problem, draws.vector(size, -3, 3)));
+}
+
 TEST_CASE("a named linear solver is the one that runs") {
   for (const char* name : {"block-symmetric", "block-convective", "obstacle"}) {
     const auto instance = gallery::make(name, 50);

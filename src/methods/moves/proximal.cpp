@@ -8,8 +8,6 @@
 namespace orthant::detail {
 namespace {
 
-constexpr int most_centres = 150;
-
 /// Takes one Newton step on the problem pulled to work.point, if that roughly solves it. Returns
 /// the share of the merit that is left.
 std::optional<double> step_with_pull(Campaign& campaign, double pull) {
@@ -20,7 +18,7 @@ std::optional<double> step_with_pull(Campaign& campaign, double pull) {
   const double psi = linearize(work, merit);
   const double left = campaign.solve_for_correction(psi) ? campaign.try_step(1) / psi : infinity;
   merit.pull = 0;
-  if (campaign.krylov_struggles()) work.newton_system.prefer_factorization();
+  if (pull < 0.1 && campaign.krylov_struggles()) work.newton_system.prefer_factorization();
   if (!(left < 0.5)) return std::nullopt;
   campaign.accept({"proximal", 1});
   return left;
@@ -36,9 +34,11 @@ void perturb_proximally(Campaign& campaign) {
   work.announce(Method::newton);
   // The pull strengthens the diagonal, so that GMRES may serve again.
   if (!campaign.outline.is_small) work.newton_system.prefer_krylov();
-  campaign.merit.shape = ScaledMerit::Shape::fischer_burmeister;
+  campaign.merit.shape = ScaledMerit::Shape::minimum;
   const double farthest = 1e6 * (1 + max_norm(work.point.x));
   const double stalled_at = work.monitor.best_residual();
+  // The parts of a large problem leave their minima one after another.
+  const int most_centres = campaign.outline.is_small ? 150 : 800;
   double pull = 1;
   for (int k = 0; k < most_centres && pull < 1e6 && max_norm(work.point.x) < farthest; ++k) {
     if (campaign.is_over() || campaign.effort_spent() > effort_limit || !campaign.differentiate())
@@ -46,7 +46,7 @@ void perturb_proximally(Campaign& campaign) {
     campaign.merit.equilibrate(work.system, work.point);
     const auto left = step_with_pull(campaign, pull);
     if (!left) pull *= 3;
-    if (left && *left < 0.05) pull *= 0.6;
+    if (left && *left < 0.1) pull *= 0.6;
   }
   if (!campaign.is_over() && work.monitor.best_residual() < 0.9 * stalled_at)
     descend_briskly(campaign);

@@ -74,14 +74,14 @@ double ScaledMerit::with_scaled_rows(const System& system, const Point& point,
   const auto with_pair = [&](auto phi) {
     return action([phi, g = point.g().data(), f = point.f.data(), v = g_weights_.data(),
                    w = f_weights_.data(), l = system.lower().data(), u = system.upper().data(),
-                   c = (pull > 0 ? centre : point.g()).data(), strength = pull,
-                   slope = pull + stiffness](Index i) {
-      const double pulled = w[i] * f[i] + strength * v[i] * (g[i] - c[i]);
+                   c = (pull > 0 ? centre : point.g()).data(), own = 1 / (1 + pull),
+                   strength = pull / (1 + pull), slope = (pull + stiffness) / (1 + pull)](Index i) {
+      const double pulled = own * w[i] * f[i] + strength * v[i] * (g[i] - c[i]);
       // Rows are shifted before they are scaled, which keeps the digits of a small gap.
       const RowValue row = bounded_row(phi, 0, pulled, v[i] * (l[i] - g[i]), v[i] * (u[i] - g[i]));
       // Adding pulled·0 lets no kind of row hide a value that is not finite.
       return RowValue{row.value + pulled * 0, v[i] * (row.by_g + slope * row.by_f),
-                      w[i] * row.by_f};
+                      own * w[i] * row.by_f};
     });
   };
   if (shape == Shape::minimum) return with_pair(SmallerOfPair{});

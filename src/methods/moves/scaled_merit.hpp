@@ -4,8 +4,8 @@
 
 namespace orthant::detail {
 
-/// The merit of the default strategy, on the rows v_i G_i and w_i F_i + pull · v_i (G_i −
-/// centre_i).
+/// The merit of the default strategy, on the scaled rows v_i G_i and w_i F_i. A pull replaces the
+/// latter by its mean with v_i (G_i − centre_i), in the ratio 1 : pull.
 class ScaledMerit final : public Merit {
  public:
   enum class Shape {
