@@ -18,14 +18,13 @@ struct PivotingEnded {};
 /// Follows Lemke's path from one covering vector after another.
 class LemkeSearch {
  public:
-  explicit LemkeSearch(Workspace& work)
+  LemkeSearch(Workspace& work, const Point& start, double reach)
       : work_(work),
-        form_(work.system, work.point, [this] { stop_if_over(); }),
+        form_(work.system, start, reach, [this] { stop_if_over(); }),
         engine_(work.options.seed),
         pivots_left_(20 * form_.size() + 20000) {}
 
-  Status run() {
-    constexpr int attempts = 24;
+  Status run(int attempts) {
     for (int attempt = 0; attempt < attempts && pivots_left_ > 0; ++attempt) {
       const PivotingPath::Settings settings = settings_for(attempt);
       PivotingPath path(
@@ -129,6 +128,19 @@ class LemkeSearch {
   int rays_ = 0;
 };
 
+// Bounds such as 1e9 often stand for none, and a vertex out there would lose the digits that count.
+Status search_near_then_far(Workspace& work) {
+  const Point start = work.point;
+  const double reach = 1e6 * (1 + start.g().lpNorm<Eigen::Infinity>());
+  const auto any_far = [&](const Vector& room) {
+    return (room.array() > reach && room.array() < infinity).any();
+  };
+  if (any_far(start.g() - work.system.lower()) || any_far(work.system.upper() - start.g())) {
+    if (LemkeSearch(work, start, reach).run(1) == Status::infeasible) return Status::infeasible;
+  }
+  return LemkeSearch(work, start, infinity).run(24);
+}
+
 }  // namespace
 
 Status solve_lemke(Workspace& work) {
@@ -141,7 +153,7 @@ Status solve_lemke(Workspace& work) {
   }
   try {
     const auto timer = work.profiler.time(&Profile::solves);
-    return LemkeSearch(work).run();
+    return search_near_then_far(work);
   } catch (const PivotingEnded&) {
     return work.monitor.verdict();
   }

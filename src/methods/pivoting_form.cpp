@@ -73,10 +73,10 @@ Index PivotingForm::size_for(const System& system) {
          (system.is_box() ? 0 : system.size());
 }
 
-PivotingForm::PivotingForm(const System& system, const Point& start,
+PivotingForm::PivotingForm(const System& system, const Point& start, double reach,
                            const std::function<void()>& on_exchange)
     : problem_size_(system.size()) {
-  gather(system, start);
+  gather(system, start, reach);
   const SparseRows rows(matrix_);
   const Vector units = balancing_units(rows).unaryExpr(&power_of_two_near);
   for (Unknown& unknown : unknowns_) {
@@ -87,7 +87,7 @@ PivotingForm::PivotingForm(const System& system, const Point& start,
   pair_free_unknowns(on_exchange);
 }
 
-void PivotingForm::gather(const System& system, const Point& start) {
+void PivotingForm::gather(const System& system, const Point& start, double reach) {
   const AffineMapping& F = *system.F().affine();
   const Index first_bounded = system.is_box() ? 0 : problem_size_;
   constant_.resize(first_bounded + problem_size_);
@@ -102,12 +102,16 @@ void PivotingForm::gather(const System& system, const Point& start) {
   far_bound_ = Vector::Constant(constant_.size(), infinity);
   for (Index j = 0; j < constant_.size(); ++j) {
     const Index i = j - first_bounded;
-    if (i < 0 || (system.lower()[i] == -infinity && system.upper()[i] == infinity)) {
+    const auto is_kept = [&](const Vector& bounds, double sign) {
+      return i >= 0 &&
+             (sign * (bounds[i] - start.g()[i]) <= reach || system.lower()[i] == system.upper()[i]);
+    };
+    const double lower = is_kept(system.lower(), -1) ? system.lower()[i] : -infinity;
+    const double upper = is_kept(system.upper(), 1) ? system.upper()[i] : infinity;
+    if (lower == -infinity && upper == infinity) {
       unknowns_.push_back({j, 1, j, 1, true});
       continue;
     }
-    const double lower = system.lower()[i];
-    const double upper = system.upper()[i];
     const bool from_upper = upper - start.g()[i] < start.g()[i] - lower;
     origin_[j] = from_upper ? upper : lower;
     far_bound_[j] = from_upper ? lower : upper;

@@ -16,9 +16,10 @@ class PivotingForm {
   /// The size of the form before free unknowns are split.
   static Index size_for(const System& system);
 
-  /// Each bounded x_i counts from the bound that is nearer to `start`. `on_exchange` is the
-  /// Tableau's.
-  PivotingForm(const System& system, const Point& start, const std::function<void()>& on_exchange);
+  /// Each bounded x_i counts from the bound that is nearer to `start`, and bounds beyond `reach`
+  /// from it are left out. `on_exchange` is the Tableau's.
+  PivotingForm(const System& system, const Point& start, double reach,
+               const std::function<void()>& on_exchange);
 
   [[nodiscard]] Index size() const { return offset_.size(); }
   [[nodiscard]] bool is_free(Index i) const { return unknowns_[i].is_free; }
@@ -53,7 +54,7 @@ class PivotingForm {
     bool is_free;
   };
 
-  void gather(const System& system, const Point& start);
+  void gather(const System& system, const Point& start, double reach);
   void assemble();
   [[nodiscard]] Vector all_unknowns(const Vector& x) const;
   void pair_free_unknowns(const std::function<void()>& on_exchange);

@@ -81,6 +81,18 @@ TEST_CASE("singular, degenerate and badly scaled problems") {
   }
 }
 
+TEST_CASE("huge bounds, whether they stand for none or are reached") {
+  for (int seed = 0; seed < 10; ++seed) {
+    AffineData data = planted_problem(Planted::saddle_point, 12, seed);
+    data.lower = data.lower.cwiseMax(-1e9);
+    data.upper = data.upper.cwiseMin(1e9);
+    check_lemke_solves(data.problem());
+  }
+  Problem reached(affine(matrix_of({{0}}), vector_of({-1})));
+  reached.set_bounds(-1e9, 1e9);
+  CHECK(check_lemke_solves(reached).x[0] == 1e9);
+}
+
 TEST_CASE("any matrix will do between finite bounds, however many ties it has") {
   for (int seed = 0; seed < 200; ++seed) {
     Draws draws(seed);
