@@ -213,7 +213,10 @@ void NewtonOperator::hand_to_ksp() {
   if (has_type(preconditioner, PCGAMG))
     check(PCGAMGSetReuseInterpolation(preconditioner, PETSC_FALSE));
   // Coarse matrices from the program's own Jacobian would know nothing of the bounds.
-  if (has_type(preconditioner, PCMG)) check(PCMGSetGalerkin(preconditioner, PC_MG_GALERKIN_PMAT));
+  if (has_type(preconditioner, PCMG)) {
+    check(PCMGSetGalerkin(preconditioner, PC_MG_GALERKIN_BOTH));
+    check(PCSetUseAmat(preconditioner, PETSC_FALSE));
+  }
 }
 
 PetscErrorCode NewtonOperator::apply_shell(Mat shell, Vec in, Vec out) {
