@@ -53,11 +53,16 @@ std::string faulty_entry(const char* name, const SparseRows& rows) {
   return "";
 }
 
+/// `descent` promises not to ask for F'.
+bool may_differentiate(const Workspace& work) {
+  return work.options.method != Method::descent || work.system.F().affine() != nullptr;
+}
+
 /// Names the first value or derivative at work.point that is not finite, if there is one.
 std::string fault_at_point(Workspace& work) {
   System& system = work.system;
   std::string fault = faulty_value(work.point);
-  if (fault.empty() && !system.differentiate_f(work.point)) {
+  if (fault.empty() && may_differentiate(work) && !system.differentiate_f(work.point)) {
     fault = faulty_entry("F", system.F().jacobian());
   }
   if (fault.empty() && !system.differentiate_g(work.point)) {
@@ -226,10 +231,10 @@ void diagnose(Workspace& work, Result& result) {
     } else if (const std::string fault = fault_at_point(work); !fault.empty()) {
       if (result.residual == infinity) result.status = Status::not_finite;
       if (findings.cause.empty()) findings.cause = fault + ".";
-    } else if (is_within_rounding(work, work.point)) {
+    } else if (may_differentiate(work) && is_within_rounding(work, work.point)) {
       result.status = Status::rounding_limit;
       findings.cause.clear();
-    } else if (findings.cause.empty()) {
+    } else if (may_differentiate(work) && findings.cause.empty()) {
       findings.cause = flat_row(work, result.worst_rows);
     }
   }

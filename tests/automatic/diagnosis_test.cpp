@@ -80,6 +80,12 @@ TEST_CASE("the row of a NaN is named, whatever the method") {
   }
 }
 
+TEST_CASE("a failure of descent is explained without the Jacobian of F") {
+  const auto no_slope = [](double) -> double { throw std::logic_error("there is none"); };
+  const Problem problem = scalar_problem([](double x) { return x * x + 1; }, no_slope, -infinity);
+  CHECK(solve(problem, options_of(Method::descent)).worst_rows == std::vector<Index>{0});
+}
+
 TEST_CASE("a domain that ends before the solution is reported") {
   const Problem problem =
       scalar_problem([](double x) { return x > 2 ? NAN : x - 3; }, [](double) { return 1; });

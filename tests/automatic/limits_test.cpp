@@ -47,7 +47,7 @@ Function random_function(Index size, Draws& draws) {
   if (draws.below(3) == 0) M = (2 * M).array().round();
   if (draws.below(4) == 0) M.row(draws.below(static_cast<int>(size))).setZero();
   const double scale = draws.below(4) == 0 ? std::pow(10, draws.uniform(-12, 12)) : 1;
-  const Function linear = affine((scale * M).sparseView(), scale * draws.vector(size, -1, 1));
+  Function linear = affine((scale * M).sparseView(), scale * draws.vector(size, -1, 1));
   const int kind = draws.below(5);
   if (kind >= 3) return linear;
   const auto bend = [kind](double x) {
@@ -71,12 +71,12 @@ TEST_CASE("no unknown, one unknown, empty rows and a zero matrix, with every met
       {Problem(affine(Matrix(3, 3), vector_of({1, 2, 3}))), Vector::Zero(3)}};
   for (const Method method : every_method) {
     for (const auto& [problem, expected] : cases) {
-      INFO(to_string(method), " on ", problem.size(), " unknowns");
+      const Index size = problem.size();
+      INFO(to_string(method), " on ", size, " unknowns");
       Options options = options_of(method);
       // That method slows down ever more near a bound.
       if (method == Method::descent) options.tolerance = 0.1;
-      const auto result =
-          solve_if_applicable(problem, Vector::Constant(problem.size(), 0.5), options);
+      const auto result = solve_if_applicable(problem, Vector::Constant(size, 0.5), options);
       if (!result && method == Method::multilevel) continue;
       REQUIRE(result);
       check_solves(problem, *result, options.tolerance);

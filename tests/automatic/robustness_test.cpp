@@ -30,7 +30,7 @@ void check_random_starts(const StartRange& range, int starts) {
 Problem rearranged(const Problem& problem, const Matrix& P, const Vector& scales, bool is_affine) {
   const Matrix rows = scales.asDiagonal() * P;
   const Matrix back = P.transpose();
-  const Function inner = problem.F();
+  const Function& inner = problem.F();
   const Function F(
       problem.size(), [=](const Vector& x, Vector& f) { f = rows * inner(back * x); },
       [=](const Vector& x, Matrix& J) { J = rows * inner.jacobian(back * x) * back; });
