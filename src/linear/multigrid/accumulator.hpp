@@ -21,8 +21,7 @@ class Accumulator {
   }
 
   void add(int column, double value) {
-    *next_ = column;
-    next_ += sums_[column] == 0 ? 1 : 0;
+    if (sums_[column] == 0) *next_++ = column;
     sums_[column] += value;
   }
 

@@ -31,7 +31,7 @@ void split_unknowns(const Draft& draft, bool symmetric, Buffer<Kind>& kinds) {
     const float limit = draft.headers[i].strength_limit;
     bool served = limit == -HUGE_VALF;
     for (const Entry& entry : draft[i]) {
-      if (kinds[entry.column] == Kind::coarse && entry.value <= limit) {
+      if (kinds[entry.column] == Kind::coarse && entry.value < limit) {
         served = true;
         break;
       }

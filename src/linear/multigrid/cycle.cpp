@@ -27,11 +27,12 @@ void sweep_backward(const Level& level, const float* inverse, const float* b, fl
 }  // namespace
 
 void Cycle::allocate() {
+  top_ = -1;
   states_.resize(std::max<std::size_t>(states_.size(), hierarchy_.depth()));
   for (int k = 0; k < hierarchy_.depth(); ++k) {
     const Level& level = hierarchy_[k];
     State& state = states_[k];
-    state.shift.resize(level.size);
+    state.shift.resize(level.size, 0);
     state.inverse_diagonal.resize(level.size);
     state.inverse_pivot.resize(level.bipartite ? 0 : level.size);
     state.scratch.resize(level.size);
@@ -41,6 +42,7 @@ void Cycle::allocate() {
 }
 
 void Cycle::spread_shift(int top) {
+  top_ = top;
   for (int k = top; k < hierarchy_.depth(); ++k) {
     for_each_index(hierarchy_[k].size,
                    [diagonal = hierarchy_[k].diagonal.data(), shift = states_[k].shift.data(),
@@ -62,13 +64,11 @@ void Cycle::restrict_shift(int k) {
   for_each_index(level.coarse_size,
                  [=, diagonal = level.diagonal.data(), inverse = state.inverse_diagonal.data()](
                      Index i) { scratch[i] = diagonal[i] * inverse[i]; });
-  constexpr float weight = 1;
   level.for_fine([=, P = level.interpolation(), pivots = level.pivots(),
                   inverse = level.bipartite ? nullptr : state.inverse_pivot.data()](Index i) {
     const bool shifted = shift[i] > 0;
     if (inverse != nullptr) inverse[i] = 1 / (pivots[i] + (shifted ? shift[i] : 0));
-    scratch[i] =
-        shifted ? weight * times(P[i], scratch) / (pivots[i] * (1 + pivots[i] / shift[i])) : 0;
+    scratch[i] = shifted ? times(P[i], scratch) / (pivots[i] * (1 + pivots[i] / shift[i])) : 0;
   });
   level.for_coarse([=, R = level.restriction(), positions = hierarchy_[k + 1].positions.data(),
                     coarse = states_[k + 1].shift.data()](Index i) {

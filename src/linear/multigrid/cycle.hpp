@@ -21,6 +21,9 @@ class Cycle {
   /// Derives the shifts of the coarser levels.
   void spread_shift(int top);
 
+  /// Whether the latest `spread_shift` began at this level, on the hierarchy as it is.
+  [[nodiscard]] bool is_spread_from(int level) const { return top_ == level; }
+
   /// x ≈ (A + diag(shift))⁻¹ b on a level; symmetric where A is.
   void apply(int level, const float* b, float* x);
 
@@ -39,6 +42,7 @@ class Cycle {
 
   const Hierarchy& hierarchy_;
   std::vector<State> states_;
+  int top_ = -1;
 };
 
 }  // namespace orthant::detail::multigrid

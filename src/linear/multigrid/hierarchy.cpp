@@ -44,10 +44,11 @@ void Hierarchy::build_levels(Draft& draft) {
     if (levels_.size() == static_cast<std::size_t>(depth_)) levels_.emplace_back();
     Buffer<Kind>& kinds = depth_ == 0 ? finest_kinds_ : coarse_kinds;
     Level& level = levels_[depth_++];
+    lap(depth_ == 1 ? "draft0" : depth_ == 2 ? "draft1" : "draft2");
     split_unknowns(draft, symmetric_, kinds);
     arrange_level(draft, kinds, level);
     goes_on = level.coarse_size > 0 && level.coarse_size <= largest_coarse_share * level.size;
-    if (goes_on && !level.bipartite) build_interpolation(level, fine_sums, draft.pool);
+    if (goes_on && !level.bipartite) build_interpolation(level, symmetric_, fine_sums, draft.pool);
     goes_on = goes_on && draft_coarse(level, fine_sums, coarse_sums, draft);
   }
   reordered_positions_.resize(embedding_.rank.size());
@@ -59,10 +60,9 @@ void Hierarchy::build_levels(Draft& draft) {
 
 bool Hierarchy::has_drifted() const {
   const Level& finest = levels_[0];
-  constexpr float limit = 1.5;
   const double changed =
       sum_over(finest.size, [now = finest.diagonal.data(), then = built_diagonal_.data()](Index i) {
-        return std::max(now[i], then[i]) > limit * std::min(now[i], then[i]) ? 1.0 : 0.0;
+        return std::max(now[i], then[i]) > 1.5F * std::min(now[i], then[i]) ? 1.0 : 0.0;
       });
   return changed > 0.01 * finest.size;
 }

@@ -6,28 +6,58 @@ namespace orthant::detail::multigrid {
 namespace {
 
 constexpr int max_weights = 6;
+constexpr float least_weight_share = 0.2F;
+
+float entry_of(Row row, int column) {
+  return sum_row(row, [=](const Entry& entry) { return entry.column == column ? entry.value : 0; });
+}
+
+/// Each fine row's strong entries in coarse columns, at the offsets of the matrix's own rows.
+class Anchors {
+ public:
+  Anchors(const Level& level, Entry* storage)
+      : starts_(level.matrix.starts.data()), entries_(storage), summaries_(level.size) {
+    level.for_fine([this, A = level.view(), coarse_size = level.coarse_size](Index i) {
+      const float limit = strength_limit(A.rows[i]);
+      Entry* out = entries_ + starts_[i];
+      for (const Entry& entry : A.earlier(i)) {
+        if (entry.column < coarse_size && entry.value < limit) *out++ = entry;
+      }
+      summaries_[i] = {static_cast<int>(out - entries_), limit};
+    });
+  }
+
+  Row operator[](Index i) const { return {entries_ + starts_[i], entries_ + summaries_[i].end}; }
+  [[nodiscard]] float strength_limit_of(Index i) const { return summaries_[i].limit; }
+
+ private:
+  struct Summary {
+    int end;
+    float limit;
+  };
+  const int* starts_;
+  Entry* entries_;
+  Buffer<Summary> summaries_;
+};
 
 /// Builds one row of the interpolation. The accumulator holds the coarse unknowns chosen so far,
 /// each with a negative sum.
 class RowInterpolator {
  public:
-  RowInterpolator(const Level& level, Accumulator chosen)
-      : level_(level), rows_(level.matrix.view()), chosen_(chosen) {}
+  RowInterpolator(const Level& level, bool symmetric, const Anchors& anchors, Accumulator chosen)
+      : level_(level),
+        rows_(level.matrix.view()),
+        symmetric_(symmetric),
+        anchors_(anchors),
+        chosen_(chosen) {}
 
   /// Writes at most max_weights entries and returns their number.
   int interpolate(int i, Entry* out, float& pivot) {
-    const float limit = strength_limit(rows_[i]);
-    const auto is_strong = [&](const Entry& entry) {
-      return entry.value < 0 && entry.value <= limit;
-    };
-    for (const Entry& entry : rows_[i]) {
-      if (is_strong(entry) && entry.column < level_.coarse_size) {
-        chosen_.add(entry.column, entry.value);
-      }
-    }
-    if (chosen_.size() > 0) {
+    for (const Entry& anchor : anchors_[i]) chosen_.add(anchor.column, anchor.value);
+    if (!anchors_[i].empty()) {
+      const float limit = anchors_.strength_limit_of(i);
       for (const Entry& entry : rows_[i]) {
-        if (is_strong(entry) && entry.column >= level_.coarse_size) distribute(i, entry);
+        if (entry.column >= level_.coarse_size && entry.value < limit) distribute(i, entry);
       }
     }
     double total = 0;
@@ -41,26 +71,24 @@ class RowInterpolator {
  private:
   /// Replaces a fine neighbour by its weighted mean over the chosen unknowns and row i itself.
   void distribute(int i, const Entry& neighbour) {
-    const Row row = rows_[neighbour.column];
-    if (row.size() > longest_searched_row) return;
-    std::array<Entry, longest_searched_row + 1> shared;
-    int count = 0;
-    float back = 0;
-    for (const Entry& entry : row) {
-      shared[count] = entry;
-      count += static_cast<int>(chosen_[entry.column] != 0) & static_cast<int>(entry.value < 0);
-      back = entry.column == i ? entry.value : back;
+    const int k = neighbour.column;
+    if (rows_[k].size() > longest_searched_row) return;
+    const Row anchors = anchors_[k];
+    float shared = 0;
+    for (const Entry& anchor : anchors) {
+      if (chosen_[anchor.column] != 0) shared += anchor.value;
     }
-    if (count == 0) {
-      const float limit = strength_limit(row);
-      for (const Entry& entry : row) {
-        if (entry.column < level_.coarse_size && entry.value < limit) shared[count++] = entry;
+    const float back = symmetric_ ? neighbour.value : std::min(entry_of(rows_[k], i), 0.0F);
+    if (shared != 0) {
+      const double factor = neighbour.value / (shared + back);
+      for (const Entry& anchor : anchors) {
+        if (chosen_[anchor.column] != 0) chosen_[anchor.column] += factor * anchor.value;
       }
+    } else if (!anchors.empty()) {
+      const double factor =
+          neighbour.value / (back + sum_row(anchors, [](const Entry& e) { return e.value; }));
+      for (const Entry& anchor : anchors) chosen_.add(anchor.column, factor * anchor.value);
     }
-    float sum = std::min(back, 0.0F);
-    for (int k = 0; k < count; ++k) sum += shared[k].value;
-    const double factor = neighbour.value / sum;
-    for (int k = 0; k < count; ++k) chosen_.add(shared[k].column, factor * shared[k].value);
   }
 
   /// Drops small weights, and scales the rest to the same total.
@@ -74,9 +102,7 @@ class RowInterpolator {
       for (; place > 0 && entry.value < out[place - 1].value; --place) out[place] = out[place - 1];
       out[place] = entry;
     });
-    constexpr float share = 0.2;
-    constexpr int most = 6;
-    while (count > 1 && (count > most || out[count - 1].value > share * out[0].value)) --count;
+    while (count > 1 && out[count - 1].value > least_weight_share * out[0].value) --count;
     double kept = 0;
     for (int k = 0; k < count; ++k) kept += out[k].value;
     for (int k = 0; k < count; ++k)
@@ -86,6 +112,8 @@ class RowInterpolator {
 
   const Level& level_;
   Rows rows_;
+  bool symmetric_;
+  const Anchors& anchors_;
   Accumulator chosen_;
 };
 
@@ -104,20 +132,23 @@ void transpose_interpolation(Level& level) {
 
 }  // namespace
 
-void build_interpolation(Level& level, const Accumulators& accumulators, Buffer<Entry>& scratch) {
+void build_interpolation(Level& level, bool symmetric, const Accumulators& accumulators,
+                         Buffer<Entry>& scratch) {
   const int first = level.coarse_size;
   const Blocks blocks(level.size - first);
   auto& [starts, entries] = level.own_interpolation;
   starts.resize(level.size + 1);
   level.own_pivots.resize(level.size);
-  scratch.resize(std::max<std::size_t>(scratch.size(), Index{max_weights} * (level.size - first)));
+  const Index weights_room = Index{max_weights} * (level.size - first);
+  scratch.resize(std::max<std::size_t>(scratch.size(), weights_room + level.matrix.entries.size()));
   const auto scratch_of = [&](int block) {
     return scratch.data() + max_weights * blocks.begin(block);
   };
+  const Anchors anchors(level, scratch.data() + weights_room);
 
   std::array<int, Blocks::max_count + 1> offsets{};
   parallel_tasks(blocks.count(), [&, &starts = starts](int block) {
-    RowInterpolator interpolator(level, accumulators.for_this_thread());
+    RowInterpolator interpolator(level, symmetric, anchors, accumulators.for_this_thread());
     Entry* out = scratch_of(block);
     int count = 0;
     for (Index i = first + blocks.begin(block), last = first + blocks.end(block); i < last; ++i) {

@@ -151,7 +151,11 @@ bool copy_slab(const Draft& draft, const Slabs& slabs, int slab, Level& level) {
         const int other_colour = slabs.colour_of_row(entry.column);
         if (other_colour != colour) earlier = other_colour < colour;
       }
-      *(earlier ? front++ : --back) = {j, entry.value};
+      if (earlier) {
+        *front++ = {j, entry.value};
+      } else {
+        *--back = {j, entry.value};
+      }
       sum += entry.value;
       magnitude += std::abs(entry.value);
     }

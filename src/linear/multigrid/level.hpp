@@ -50,9 +50,9 @@ struct Operator {
   /// Row i times x, from differences: exact for constants, and accurate for smooth x.
   [[nodiscard]] float times(Index i, const float* x) const {
     const float own = x[i];
-    float sum = excess[i] * own;
-    for (const Entry& entry : rows[i]) sum += entry.value * (x[entry.column] - own);
-    return sum;
+    return excess[i] * own + sum_row(rows[i], [=](const Entry& entry) {
+             return entry.value * (x[entry.column] - own);
+           });
   }
 };
 

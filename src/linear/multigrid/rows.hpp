@@ -16,10 +16,25 @@ struct Entry {
 
 using Row = std::span<const Entry>;
 
-inline float times(Row row, const float* x) {
+/// The sum of term(entry) over a row. Short rows need the unrolling, and it ends on the last entry.
+template <class Term>
+float sum_row(Row row, const Term& term) {
+  const Entry* entry = row.data();
+  const Entry* const end = entry + row.size();
   float sum = 0;
-  for (const Entry& entry : row) sum += entry.value * x[entry.column];
+  if ((row.size() & 1U) != 0) sum = term(*entry++);
+  if ((row.size() & 2U) != 0) {
+    sum = sum + term(entry[0]) + term(entry[1]);
+    entry += 2;
+  }
+  for (; entry != end; entry += 4) {
+    sum = (sum + (term(entry[0]) + term(entry[1]))) + (term(entry[2]) + term(entry[3]));
+  }
   return sum;
+}
+
+inline float times(Row row, const float* x) {
+  return sum_row(row, [x](const Entry& entry) { return entry.value * x[entry.column]; });
 }
 
 /// A view of compressed rows.

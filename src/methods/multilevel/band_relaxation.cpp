@@ -4,6 +4,13 @@
 
 namespace orthant::detail::multigrid {
 
+namespace {
+
+constexpr int band_layers = 4;
+constexpr int band_sweeps = 8;
+
+}  // namespace
+
 void BandRelaxation::allocate(const Level& finest) {
   marks_.resize(finest.size);
   queue_.reserve(finest.size);
@@ -13,27 +20,23 @@ void BandRelaxation::allocate(const Level& finest) {
 
 void BandRelaxation::relax(const Level& level, const LevelProblem& problem, bool symmetric,
                            float small_enough) {
-  constexpr int sweeps = 10;
-  if (sweeps == 0) return;
   const float largest = max_over(level.size, [problem](Index i) { return problem.violation(i); });
   if (largest <= small_enough) return;
   const double mean =
       sum_over(level.size, [problem](Index i) { return problem.violation(i); }) / level.size;
-  constexpr double above_mean = 10, below_max = 30;
-  const auto threshold = static_cast<float>(std::max(above_mean * mean, largest / below_max));
+  // Only a concentrated residual has a band.
+  const auto threshold = static_cast<float>(std::max(10 * mean, largest / 30.0));
   if (!(threshold < largest)) return;
   seed(level, problem, std::max(threshold, small_enough));
-  const std::size_t seeds = queue_.size();
   grow(level);
   sort_into_ranges(level);
 
   const auto rows_in = [&](int range) {
     return std::span(rows_).subspan(level.schedule.ranges[range].begin, counts_[range]);
   };
-  constexpr float omega = 1.4;
-  for (int sweep = sweeps - 1; sweep >= 0; --sweep) {
+  for (int sweep = band_sweeps - 1; sweep >= 0; --sweep) {
     // Over-relaxation spreads faster, but leaves a rough error for the last sweeps to smooth.
-    const float factor = symmetric && sweep >= 2 ? omega : 1;
+    const float factor = symmetric && sweep >= 2 ? 1.4F : 1;
     level.schedule.forward([&, problem, factor](int range) {
       for (const int i : rows_in(range)) {
         if (marks_[i] == Mark::inside) problem.relax(i, factor);
@@ -64,13 +67,11 @@ void BandRelaxation::seed(const Level& level, const LevelProblem& problem, float
 // The last layer is the rim: it is not relaxed, but its residuals change.
 void BandRelaxation::grow(const Level& level) {
   const Rows rows = level.matrix.view();
-  constexpr int width = 5;
-  constexpr int cap = 10;
+  const std::size_t most_rows = level.size / 20;
   std::size_t next = 0;
   Mark mark = Mark::inside;
   for (int layer = 0; mark == Mark::inside; ++layer) {
-    if (layer == width || queue_.size() > static_cast<std::size_t>(level.size / cap))
-      mark = Mark::rim;
+    if (layer == band_layers || queue_.size() > most_rows) mark = Mark::rim;
     for (const std::size_t layer_end = queue_.size(); next < layer_end; ++next) {
       for (const Entry& entry : rows[queue_[next]]) {
         if (marks_[entry.column] != Mark::outside) continue;

@@ -4,6 +4,12 @@
 
 namespace orthant::detail::multigrid {
 
+namespace {
+
+constexpr int most_cycles = 20;
+
+}  // namespace
+
 void LevelSolver::allocate() {
   vectors_.resize(std::max<std::size_t>(vectors_.size(), hierarchy_.depth()));
   for (int k = 0; k < hierarchy_.depth(); ++k) {
@@ -31,6 +37,7 @@ bool LevelSolver::start_from_coarse_levels(bool regardless) {
   const int last = hierarchy_.depth() - 1;
   for (int k = 0; k < last; ++k) restrict_problem(k);
   for_each_index(hierarchy_[last].size, [p = problem(last)](Index i) { p.x[i] = p.clamped(i, 0); });
+  smooth(last);
   for (int k = last; k > 0; --k) {
     if (!solve_coarse_level(k, regardless)) {
       for_each_index(hierarchy_[0].size, [p = problem(0)](Index i) {
@@ -52,32 +59,30 @@ bool LevelSolver::solve_coarse_level(int k, bool regardless) {
   const float* x = problem(k).x;
   if (judged) std::copy_n(x, size, before);
 
-  constexpr int big_steps = 1, mid_steps = 2;
-  constexpr double eta = 0.1;
   // Small levels cost little, and what they leave undone is dear to mend above.
-  const int steps = share > 0.3 ? big_steps : share > 0.05 ? mid_steps : share > 0.01 ? 3 : 8;
+  const int steps = share > 0.05 ? 1 : (share > 0.01 ? 3 : 8);
   for (int step = 0; step < steps; ++step) {
-    smooth(k);
-    const StepReport report = newton_step(k, {10, eta}, 0);
-    if (step > 0 && report.changes == 0) break;
+    if (step > 0) update_residual(k);
+    if (newton_step(k, {0.1, 0.1, 0}).changes == 0 && step > 0) break;
   }
-  if (steps == 0) smooth(k);
   if (!judged) return true;
   const auto square = [](double value) { return value * value; };
   const double result = sum_over(size, [=](Index i) { return square(x[i]); });
   const double error = sum_over(size, [=](Index i) { return square(x[i] - before[i]); });
-  return result > square(2) * error;
+  return result > 4 * error;
 }
 
-LevelSolver::StepReport LevelSolver::newton_step(int k, const KrylovLimits& limits,
-                                                 float small_enough) {
+LevelSolver::StepReport LevelSolver::newton_step(int k, const Goal& goal) {
+  const float small_enough = goal.small_enough;
   const Level& level = hierarchy_[k];
   const LevelProblem p = problem(k);
   band_.relax(level, p, hierarchy_.is_symmetric(), small_enough);
   std::optional<Profiler::Timer> timer;
   if (k == 0) timer.emplace(profiler_, &Profile::solves);
   StepReport report{{LinearStatus::ok, 0, 0}, 0};
-  if (max_over(level.size, [p](Index i) { return p.violation(i); }) <= small_enough) return report;
+  if (k == 0 && max_over(level.size, [p](Index i) { return p.violation(i); }) <= small_enough) {
+    return report;
+  }
   report.changes = sum_over(
       level.size, [p, shift = multigrid_.cycle.shift(k), rhs = multigrid_.krylov.rhs()](Index i) {
         const bool active = p.is_active(i);
@@ -87,8 +92,9 @@ LevelSolver::StepReport LevelSolver::newton_step(int k, const KrylovLimits& limi
         rhs[i] = active ? 0.0F : -p.residual[i];
         return changed;
       });
-  multigrid_.cycle.spread_shift(k);
-  report.krylov = multigrid_.krylov.solve(k, limits, small_enough);
+  if (report.changes > 0 || !multigrid_.cycle.is_spread_from(k)) multigrid_.cycle.spread_shift(k);
+  const double reduction = report.changes > 0 ? goal.reduction : goal.settled_reduction;
+  report.krylov = multigrid_.krylov.solve(k, {most_cycles, reduction}, small_enough);
   if (report.krylov.status != LinearStatus::singular) {
     for_each_index(level.size, [p, step = multigrid_.krylov.solution()](Index i) {
       p.x[i] = p.clamped(i, p.x[i] + step[i]);
@@ -133,18 +139,26 @@ void LevelSolver::interpolate_solution(int k) {
   level.for_fine([=, P = level.interpolation(), pivots = level.pivots()](Index i) {
     fine.x[i] = fine.clamped(i, fine.x[i] - times(P[i], fine.x) / pivots[i]);
   });
+  // On a bipartite level that was a sweep over the fine unknowns already.
+  if (level.bipartite) {
+    update_residual(k);
+  } else {
+    smooth(k);
+  }
 }
 
 void LevelSolver::smooth(int k) {
   const Level& level = hierarchy_[k];
   const LevelProblem p = problem(k);
-  constexpr int sweeps = 1;
-  for (int s = 0; s < sweeps; ++s)
-    level.schedule.backward([p, &level](int range) {
-      const auto [begin, end] = level.schedule.ranges[range];
-      for (Index i = end - 1; i >= begin; --i) p.relax(i, 1);
-    });
-  level.for_all([p](Index i) { p.residual[i] = p.residual_at(i); });
+  level.schedule.backward([p, &level](int range) {
+    const auto [begin, end] = level.schedule.ranges[range];
+    for (Index i = end - 1; i >= begin; --i) p.relax(i, 1);
+  });
+  update_residual(k);
+}
+
+void LevelSolver::update_residual(int k) {
+  hierarchy_[k].for_all([p = problem(k)](Index i) { p.residual[i] = p.residual_at(i); });
 }
 
 }  // namespace orthant::detail::multigrid

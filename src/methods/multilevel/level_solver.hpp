@@ -17,8 +17,8 @@ class LevelSolver {
   LevelProblem problem(int level);
 
   /// Nested iteration: solves the problem roughly on each coarse level, coarsest first, and leaves
-  /// the interpolated result in the finest x. Unless `regardless`, it gives up, with x = 0 as
-  /// before, once the result is no larger than its own error: then x = 0 is the better start.
+  /// the interpolated result in the finest x, with its residual. Unless `regardless`, it gives up
+  /// once the result is no larger than its own error, and x = 0 stays as the better start.
   bool start_from_coarse_levels(bool regardless);
 
   /// A sweep of projected Gauss–Seidel, after which the residual is current.
@@ -29,9 +29,15 @@ class LevelSolver {
     double changes;  // unknowns that joined or left the active set since the previous step
   };
 
-  /// One active-set Newton step from x, whose residual must be current. It stops early where the
-  /// residual is nowhere above `small_enough`.
-  StepReport newton_step(int level, const KrylovLimits& limits, float small_enough);
+  /// How far a step's linear system is solved.
+  struct Goal {
+    double reduction;          // of the residual, while the active set changes
+    double settled_reduction;  // once it does not
+    float small_enough;        // a residual that is nowhere larger needs no work
+  };
+
+  /// One active-set Newton step from x, whose residual must be current.
+  StepReport newton_step(int level, const Goal& goal);
 
  private:
   struct Vectors {
@@ -44,6 +50,7 @@ class LevelSolver {
 
   void restrict_problem(int level);
   void interpolate_solution(int level);
+  void update_residual(int level);
   bool solve_coarse_level(int level, bool regardless);
 
   Multigrid& multigrid_;

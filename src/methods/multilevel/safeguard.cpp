@@ -1,0 +1,60 @@
+#include "methods/multilevel/safeguard.hpp"
+
+#include "methods/line_search.hpp"
+#include "support/vector_ops.hpp"
+
+namespace orthant::detail::multigrid {
+namespace {
+
+// Steps allowed for halving the merit; one on a settled active set counts as four.
+constexpr int full_patience = 12;
+
+}  // namespace
+
+bool Safeguard::restart(const Point& point) {
+  const double merit = finest_.merit(point);
+  if (!std::isfinite(merit)) return false;
+  merit_ = least_merit_ = milestone_ = merit;
+  patience_ = full_patience;
+  return true;
+}
+
+std::optional<double> Safeguard::judge_trial() {
+  const auto timer = work_.profiler.time(&Profile::line_search);
+  double merit = finest_.merit(work_.trial);
+  const auto length = merit < 0.9 * least_merit_ ? 1.0 : shorten_by_energy(merit);
+  if (length) {
+    merit_ = merit;
+    least_merit_ = std::min(least_merit_, merit);
+  }
+  return length;
+}
+
+bool Safeguard::has_stalled(bool moving) {
+  patience_ -= moving ? 1 : 4;
+  if (merit_ < 0.5 * milestone_) {
+    milestone_ = merit_;
+    patience_ = full_patience;
+  }
+  return patience_ <= 0;
+}
+
+// The energy itself is unknown, but F gives its slope along the step. If that ends below half its
+// first magnitude, a convex energy has fallen.
+std::optional<double> Safeguard::shorten_by_energy(double& merit) {
+  const Vector& x = work_.point.x;
+  const double first_slope = finest_.slope(work_.point.f, x, work_.trial.x);
+  if (!(first_slope < 0)) return std::nullopt;
+  add_scaled(work_.trial.x, -1, x, work_.direction);
+  for (double length = 1;;) {
+    const double slope = finest_.slope(work_.trial.f, x, work_.trial.x) / length;
+    if (std::isfinite(merit) && slope <= -0.5 * first_slope) return length;
+    const double secant = first_slope / (first_slope - slope);
+    length *= secant > 0.1 && secant < 1 ? secant : 0.1;
+    if (length < 1e-4) return std::nullopt;
+    evaluate_trial(work_, length, Path::projected);
+    merit = finest_.merit(work_.trial);
+  }
+}
+
+}  // namespace orthant::detail::multigrid
