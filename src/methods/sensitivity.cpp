@@ -8,18 +8,24 @@
 #include "support/threads.hpp"
 
 namespace orthant {
-namespace {
-
-// Beyond this, rounding leaves hardly a digit of a derivative.
-constexpr double largest_regular_condition = 1e14;
+namespace detail {
 
 /// Lives inside a solver, so that a weak pointer to it tells whether the solver still does.
 struct SensitivityAnchor : std::enable_shared_from_this<SensitivityAnchor> {
-  explicit SensitivityAnchor(detail::Workspace& work) : work(work) {}
+  explicit SensitivityAnchor(Workspace& work) : work(work) {}
 
-  detail::Workspace& work;
-  std::shared_ptr<const detail::Diagonals> factorized;  // what the Newton system points to
+  Workspace& work;
+  std::shared_ptr<const Diagonals> factorized;  // what the Newton system points to
 };
+
+}  // namespace detail
+
+namespace {
+
+using detail::SensitivityAnchor;
+
+// Beyond this, rounding leaves hardly a digit of a derivative.
+constexpr double largest_regular_condition = 1e14;
 
 /// Changes whenever the solver solves again or is given a matrix.
 std::pair<std::int64_t, std::int64_t> solver_revision(const detail::Workspace& work) {

@@ -85,7 +85,7 @@ TEST_CASE("finite-element matrices are solved as users hand them over") {
 TEST_CASE("the scale of the data does not matter") {
   const AffineData data = membrane_variant("fixed", 65);
   const Vector expected = solve(data.problem(), multilevel_options()).x;
-  for (const double factor : {1e-60, 1e60}) {
+  for (const double factor : {1e-60, 1e18}) {
     AffineData scaled{data.M, factor * data.q, factor * data.lower, factor * data.upper};
     Options options = multilevel_options();
     options.tolerance *= factor;

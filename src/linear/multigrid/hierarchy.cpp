@@ -44,7 +44,6 @@ void Hierarchy::build_levels(Draft& draft) {
     if (levels_.size() == static_cast<std::size_t>(depth_)) levels_.emplace_back();
     Buffer<Kind>& kinds = depth_ == 0 ? finest_kinds_ : coarse_kinds;
     Level& level = levels_[depth_++];
-    lap(depth_ == 1 ? "draft0" : depth_ == 2 ? "draft1" : "draft2");
     split_unknowns(draft, symmetric_, kinds);
     arrange_level(draft, kinds, level);
     goes_on = level.coarse_size > 0 && level.coarse_size <= largest_coarse_share * level.size;
