@@ -64,7 +64,5 @@ if(ORTHANT_BUILD_TESTS)
 endif()
 
 foreach(part IN ITEMS src/gallery src/io src/cli src/python src/petsc examples tests bench)
-  if(EXISTS "${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt")
-    add_subdirectory(${part})
-  endif()
+  add_subdirectory(${part})
 endforeach()

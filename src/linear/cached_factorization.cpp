@@ -11,9 +11,13 @@ LinearStatus CachedFactorization::factorize(const SparseRows& A, std::int64_t pa
   LinearStatus status = LinearStatus::ok;
   if (!unchanged) {
     factorized_values_.clear();
-    status = all_finite(A.values, A.entries()) ? analyze_and_factorize(A, pattern_version)
-                                               : LinearStatus::singular;
-    if (status == LinearStatus::ok) factorized_values_.assign(A.values, A.values + A.entries());
+    try {
+      status = all_finite(A.values, A.entries()) ? analyze_and_factorize(A, pattern_version)
+                                                 : LinearStatus::singular;
+      if (status == LinearStatus::ok) factorized_values_.assign(A.values, A.values + A.entries());
+    } catch (const std::bad_alloc&) {
+      status = LinearStatus::out_of_memory;
+    }
   }
   if (status == LinearStatus::out_of_memory) {
     solver_.reset();

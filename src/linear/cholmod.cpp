@@ -1,5 +1,6 @@
 #include <cholmod.h>
 
+#include <optional>
 #include <stdexcept>
 
 #include "linear/factorization.hpp"
@@ -48,7 +49,7 @@ class Cholmod final : public Factorization {
 
   LinearStatus factorize(const SparseRows& A) override {
     cholmod_sparse matrix = view(A, CHOLMOD_REAL);
-    const BlasScope threads(operations_);
+    const auto threads = blas_scope(operations_);
     cholmod_l_factorize(&matrix, factor_, &common_);
     return status();
   }
@@ -61,7 +62,7 @@ class Cholmod final : public Factorization {
     right.xtype = CHOLMOD_REAL;
     right.dtype = CHOLMOD_DOUBLE;
     {
-      const BlasScope threads(0);
+      const auto threads = blas_scope(0);
       cholmod_l_solve2(CHOLMOD_A, factor_, &right, nullptr, &solution_, nullptr, &work_y_, &work_e_,
                        &common_);
     }
@@ -75,6 +76,12 @@ class Cholmod final : public Factorization {
   [[nodiscard]] std::int64_t entries() const override { return entries_; }
 
  private:
+  // Simplicial factors use neither the BLAS nor threads.
+  [[nodiscard]] std::optional<BlasScope> blas_scope(double operations) const {
+    if (factor_->is_super == 0) return std::nullopt;
+    return std::optional<BlasScope>(std::in_place, operations);
+  }
+
   cholmod_sparse view(const SparseRows& A, int xtype) {
     cholmod_sparse matrix{};
     matrix.nrow = matrix.ncol = A.size;

@@ -1,14 +1,27 @@
 #include <orthant/problem.hpp>
 
 #include "model/validation.hpp"
+#include "support/memory.hpp"
 #include "support/text.hpp"
 
 namespace orthant {
 
+namespace {
+
+// Serial, because no option has said yet how many threads may run.
+Vector constant_bound(Index size, double value) {
+  Vector bound;
+  detail::allocate(bound, size);
+  bound.setConstant(value);
+  return bound;
+}
+
+}  // namespace
+
 Problem::Problem(Function F)
     : f_(std::move(F)),
-      lower_(Vector::Zero(f_.size())),
-      upper_(Vector::Constant(f_.size(), infinity)) {}
+      lower_(constant_bound(f_.size(), 0)),
+      upper_(constant_bound(f_.size(), infinity)) {}
 
 Problem::Problem(Function F, Function G) : Problem(std::move(F)) {
   if (G.size() != size()) {
@@ -24,7 +37,7 @@ void Problem::set_bounds(Vector lower, Vector upper) {
 }
 
 void Problem::set_bounds(double lower, double upper) {
-  set_bounds(Vector::Constant(size(), lower), Vector::Constant(size(), upper));
+  set_bounds(constant_bound(size(), lower), constant_bound(size(), upper));
 }
 
 }  // namespace orthant

@@ -5,6 +5,7 @@
 
 #include "support/parallel.hpp"
 #include "support/text.hpp"
+#include "support/vector_ops.hpp"
 
 namespace orthant::detail {
 namespace {
@@ -45,6 +46,7 @@ void require_size(std::string_view name, const Vector& vector, Index size) {
 
 void require_finite(std::string_view name, const Vector& vector, Index size) {
   require_size(name, vector, size);
+  if (all_finite(vector)) return;
   for (Index i = 0; i < size; ++i) {
     if (!std::isfinite(vector[i])) {
       throw InputError(text(name, "[", i, "] is ", vector[i], "; it must be finite"));
@@ -73,6 +75,7 @@ void normalize_pattern(std::string_view name, Matrix& matrix, Index size) {
 }
 
 void require_finite(std::string_view name, const Matrix& matrix) {
+  if (matrix.isCompressed() && all_finite(matrix.valuePtr(), matrix.nonZeros())) return;
   for (Index i = 0; i < matrix.rows(); ++i) {
     for (Matrix::InnerIterator entry(matrix, i); entry; ++entry) {
       if (!std::isfinite(entry.value())) {

@@ -2,9 +2,11 @@
 
 #include <dlfcn.h>
 #include <omp.h>
+#include <sys/mman.h>
 
 #include <algorithm>
 #include <mutex>
+#include <new>
 #include <vector>
 
 namespace orthant::detail {
@@ -19,6 +21,7 @@ class OpenBlasThreads {
   void enter(int threads) {
     if (set_ == nullptr || get_ == nullptr) return;
     const std::lock_guard lock(mutex_);
+    claim_buffer();
     if (requests_.empty()) own_setting_ = get_();
     requests_.push_back(threads);
     apply();
@@ -32,6 +35,17 @@ class OpenBlasThreads {
   }
 
  private:
+  // OpenBLAS maps 128 MB on first use and keeps them. If it cannot, it tries again for ever.
+  void claim_buffer() {
+    if (has_buffer_ || allocate_ == nullptr || release_ == nullptr) return;
+    constexpr std::size_t bytes = std::size_t{129} << 20;
+    void* room = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (room == MAP_FAILED) throw std::bad_alloc();
+    munmap(room, bytes);
+    release_(allocate_(0));
+    has_buffer_ = true;
+  }
+
   void apply() {
     int threads = own_setting_;
     for (const int request : requests_) threads = std::min(threads, request);
@@ -42,6 +56,11 @@ class OpenBlasThreads {
   void (*set_)(int) = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT,
                                                             "openblas_set_num_threads"));
   int (*get_)() = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
+  void* (*allocate_)(int) = reinterpret_cast<void* (*)(int)>(dlsym(RTLD_DEFAULT,
+                                                                   "blas_memory_alloc"));
+  void (*release_)(void*) = reinterpret_cast<void (*)(void*)>(dlsym(RTLD_DEFAULT,
+                                                                    "blas_memory_free"));
+  bool has_buffer_ = false;
   std::mutex mutex_;
   std::vector<int> requests_;
   int own_setting_ = 1;

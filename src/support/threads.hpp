@@ -18,7 +18,8 @@ class ThreadScope {
 /// loops, which ask for 4 threads whatever the settings, run serially.
 class BlasScope {
  public:
-  /// Below some millions of operations, more threads only cost time.
+  /// Below some millions of operations, more threads only cost time. Throws std::bad_alloc if
+  /// there is no room for the BLAS to work in.
   explicit BlasScope(double operations);
   BlasScope(const BlasScope&) = delete;
   BlasScope& operator=(const BlasScope&) = delete;
