@@ -8,7 +8,6 @@ namespace orthant {
 
 namespace {
 
-// Serial, because no option has said yet how many threads may run.
 Vector constant_bound(Index size, double value) {
   Vector bound;
   detail::allocate(bound, size);

@@ -174,3 +174,10 @@ def test_a_failed_write_leaves_things_as_they_were(folder):
     assert "File too large" in refusal("export", *problem, "--dir", "new/d", ulimit="-f 4")
     assert "File too large" in refusal("run", *problem, "--out", "d/q.mtx", ulimit="-f 4")
     assert snapshot() == before
+
+
+@limits_memory
+def test_a_factorization_without_room_ends_at_once():
+    problem = ("run", "obstacle", "--size", 250, "--method", "newton", "--linear-solver", "umfpack")
+    assert report(*problem, status=1, ulimit="-v 250000")["status"] == "out_of_memory"
+    assert report("run", "ahn", "--size", 3, ulimit="-v 150000")["status"] == "solved"
