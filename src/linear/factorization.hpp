@@ -24,7 +24,7 @@ class Factorization {
   Factorization& operator=(const Factorization&) = delete;
   virtual ~Factorization() = default;
 
-  /// Reads the pattern only, which must include the diagonal.
+  /// The pattern must include the diagonal. The values only guide the choice of a strategy.
   virtual LinearStatus analyze(const SparseRows& A) = 0;
 
   /// The values must be finite.

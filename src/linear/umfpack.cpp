@@ -26,6 +26,14 @@ LinearStatus from_umfpack(SuiteSparse_long code) {
   }
 }
 
+// The multipliers' rows of a saddle-point matrix have no diagonal in any iteration. Pivoting around
+// them ruins an ordering that was made for diagonal pivots.
+bool lacks_many_diagonals(const SparseRows& A) {
+  Index lacking = 0;
+  for (Index i = 0; i < A.size; ++i) lacking += std::abs(A.at(i, i)) < 1e-8 * A.largest(i) ? 1 : 0;
+  return 5 * lacking > A.size;
+}
+
 class Umfpack final : public Factorization {
  public:
   Umfpack() {
@@ -43,7 +51,9 @@ class Umfpack final : public Factorization {
     pattern_.assign(A);
     integer_work_.resize(A.size);
     real_work_.resize(A.size);
-    // The strategy is chosen from these values, and zeros of one iteration would mislead it.
+    control_[UMFPACK_STRATEGY] =
+        lacks_many_diagonals(A) ? UMFPACK_STRATEGY_UNSYMMETRIC : UMFPACK_STRATEGY_AUTO;
+    // Otherwise it is chosen from these values, and zeros of one iteration would mislead it.
     const Buffer<double> ones(A.entries(), 1.0);
     const auto analyze_with = [&](int ordering) {
       control_[UMFPACK_ORDERING] = ordering;

@@ -8,7 +8,6 @@ namespace orthant::detail {
 Result conclude(Workspace& work, Status reason) {
   if (!work.monitor.has_solution()) reason = examine_last_point(work, reason);
   copy(work.monitor.best(), work.point.x);
-  work.system.project(work.point.x);
   work.system.evaluate(work.point);
 
   Result result;

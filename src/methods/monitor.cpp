@@ -1,6 +1,7 @@
 #include "methods/monitor.hpp"
 
 #include <cstdio>
+#include <tuple>
 
 #include "support/vector_ops.hpp"
 
@@ -55,18 +56,22 @@ void Monitor::require_weighted(const Vector& weights, const Point& point) {
 
 void Monitor::consider(const Point& point) {
   measure(point);
-  const Point* candidate = &point;
-  if (plain_residual_ <= options_.tolerance && !system_.contains(point.x)) {
-    // A solution must meet the bounds exactly, so it is the projection that has to pass.
-    copy(point.x, projected_.x);
-    system_.project(projected_.x);
-    system_.evaluate(projected_);
-    candidate = &projected_;
-    measure(projected_);
-  }
-  const bool is_solution = plain_residual_ <= options_.tolerance && all_finite(candidate->x);
+  const bool may_be_best = plain_residual_ <= options_.tolerance || residual_ < best_residual_;
+  if (!may_be_best || system_.contains(point.x)) return keep_if_best(point);
+  // A result meets the bounds exactly, so it is the projection that competes.
+  const std::pair own{plain_residual_, residual_};
+  copy(point.x, projected_.x);
+  system_.project(projected_.x);
+  system_.evaluate(projected_);
+  measure(projected_);
+  keep_if_best(projected_);
+  if (own.first > options_.tolerance) std::tie(plain_residual_, residual_) = own;
+}
+
+void Monitor::keep_if_best(const Point& point) {
+  const bool is_solution = plain_residual_ <= options_.tolerance && all_finite(point.x);
   if (is_solution == best_is_solution_ ? residual_ < best_residual_ : is_solution) {
-    copy(candidate->x, best_);
+    copy(point.x, best_);
     best_residual_ = residual_;
     best_is_solution_ = is_solution;
   }

@@ -63,6 +63,7 @@ class Monitor {
 
  private:
   void consider(const Point& point);
+  void keep_if_best(const Point& point);
   void measure(const Point& point);
   void report(const Point& point, const Step& step);
 

@@ -62,7 +62,10 @@ Result Solver::solve(const Vector& start) {
   return detail::conclude(work, reason);
 }
 
-void Solver::set_offset(const Vector& q) { workspace_->system.set_offset(q); }
+void Solver::set_offset(const Vector& q) {
+  const detail::ThreadScope threads(workspace_->options.threads);
+  workspace_->system.set_offset(q);
+}
 
 void Solver::set_matrix(const Matrix& M) {
   const detail::ThreadScope threads(workspace_->options.threads);

@@ -114,8 +114,7 @@ OptionEntry flag_option(const char* name, bool Options::*member, const char* hel
           [](const Options&) { return true; }};
 }
 
-#define ORTHANT_MEMBER(path) \
-  [](auto& options) -> auto& { return options.path; }
+#define ORTHANT_MEMBER(path) ([](auto& options) -> auto& { return options.path; })
 
 std::vector<OptionEntry> make_option_table() {
   const auto at_least_0 = [](double v) { return v >= 0; };

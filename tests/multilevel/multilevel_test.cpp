@@ -110,6 +110,27 @@ TEST_CASE("poor starts cost little") {
   }
 }
 
+TEST_CASE("a logarithm near its bound does not hold back the other unknowns") {
+  const AffineData data = membrane_variant("fixed", 50);
+  const double area = 1.0 / data.q.size();
+  const Vector source = 20 * Vector::LinSpaced(data.q.size(), 0, 6).array().sin();
+  Problem problem(Function(
+      data.q.size(),
+      [&](const Vector& x, Vector& f) {
+        f = data.M * x + area * (x.array().log().matrix() + source);
+      },
+      [&](const Vector& x, Matrix& J) {
+        J = data.M;
+        J.diagonal() += area * x.cwiseInverse();
+      }));
+  const auto fixed = data.lower.array() == data.upper.array();
+  const Vector ones = Vector::Ones(data.q.size());
+  problem.set_bounds(fixed.select(0.1 * ones, 0), fixed.select(0.1 * ones, infinity));
+  const Result result = solve(problem, ones);
+  check_solves(problem, result);
+  CHECK(result.iterations <= 30);
+}
+
 TEST_CASE("a good start is kept") {
   const auto instance = gallery::make("obstacle", 127);
   Vector start = solve(instance.problem, multilevel_options()).x;

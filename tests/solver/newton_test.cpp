@@ -96,6 +96,16 @@ TEST_CASE("newton takes a gradient step where H is singular") {
   CHECK(result.gradient_steps > 0);
 }
 
+TEST_CASE("a failure returns a point no worse than the start, though iterates leave the bounds") {
+  const auto instance = gallery::make("mathiesen");
+  Options options;
+  options.method = Method::newton;
+  const Result result = solve(instance.problem, instance.starts[0], options);
+  CHECK(result.x.minCoeff() >= 0);
+  CHECK(residual_of(instance.problem, result.x) <=
+        residual_of(instance.problem, instance.starts[0]));
+}
+
 TEST_CASE("a stationary point of the merit is not called solved") {
   Options options;
   options.method = Method::newton;

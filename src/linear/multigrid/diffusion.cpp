@@ -1,6 +1,6 @@
 #include "linear/multigrid/diffusion.hpp"
 
-#include "linear/multigrid/sampling.hpp"
+#include "support/sampling.hpp"
 
 namespace orthant::detail::multigrid {
 

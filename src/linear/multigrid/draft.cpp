@@ -2,9 +2,9 @@
 
 #include <limits>
 
-#include "linear/multigrid/sampling.hpp"
 #include "linear/symmetry.hpp"
 #include "support/parallel.hpp"
+#include "support/sampling.hpp"
 
 namespace orthant::detail::multigrid {
 namespace {
@@ -152,7 +152,7 @@ void draft_finest(const SparseRows& A, const Embedding& embedding, Draft& draft)
         const auto value = static_cast<float>(scale * A.values[k]);
         if (j != i && value != 0) pool[next++] = {reordered ? embedding.rank[j] : j, value};
       }
-      draft.finish_row(row, begin, next, scale * sum);
+      draft.finish_row(row, begin, next, std::min(scale * sum, 1e30));
     }
   });
 }

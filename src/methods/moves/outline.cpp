@@ -1,18 +1,14 @@
 #include "methods/moves/outline.hpp"
 
 #include <array>
-#include <numbers>
+
+#include "support/sampling.hpp"
 
 namespace orthant::detail {
 namespace {
 
 constexpr int outline_samples = 32;
 constexpr int largest_small_size = 300;
-
-// Steps of the golden ratio fall in with no period of a grid.
-Index sampled_row(int sample, Index size) {
-  return static_cast<Index>(std::fmod((sample + 1) * std::numbers::phi, 1.0) * size);
-}
 
 /// How many unknowns a row depends on, directly or not, counted up to just past a small size.
 int reach_of_row(const System& system, Index row) {

@@ -22,6 +22,7 @@ bool Safeguard::restart(const Point& point) {
 std::optional<double> Safeguard::judge_trial() {
   const auto timer = work_.profiler.time(&Profile::line_search);
   double merit = finest_.merit(work_.trial);
+  if (!std::isfinite(merit)) merit = stop_short_of_bounds();
   const auto length = merit < 0.9 * least_merit_ ? 1.0 : shorten_by_energy(merit);
   if (length) {
     merit_ = merit;
@@ -37,6 +38,18 @@ bool Safeguard::has_stalled(bool moving) {
     patience_ = full_patience;
   }
   return patience_ <= 0;
+}
+
+// A logarithm has no value at its bound. Stopping short of it there spares the rest of the step.
+double Safeguard::stop_short_of_bounds() {
+  const System& system = work_.system;
+  for_each_index(system.size(), [x = work_.point.x.data(), trial = work_.trial.x.data(),
+                                 l = system.lower().data(), u = system.upper().data()](Index i) {
+    const double gap = std::min(trial[i] - l[i], u[i] - trial[i]);
+    trial[i] += gap <= 0.1 * std::abs(x[i] - trial[i]) ? 0.1 * (x[i] - trial[i]) : 0;
+  });
+  system.evaluate(work_.trial);
+  return finest_.merit(work_.trial);
 }
 
 // The energy itself is unknown, but F gives its slope along the step. If that ends below half its

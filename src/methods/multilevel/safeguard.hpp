@@ -24,6 +24,7 @@ class Safeguard {
   [[nodiscard]] double merit() const { return merit_; }
 
  private:
+  double stop_short_of_bounds();
   std::optional<double> shorten_by_energy(double& merit);
 
   Workspace& work_;
