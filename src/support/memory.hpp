@@ -24,9 +24,6 @@ inline void allocate(Vector& vector, Index size) {
   vector.swap(fresh);
 }
 
-void* allocate_bytes(std::size_t bytes);
-void free_bytes(void* data, std::size_t bytes) noexcept;
-
 template <class T>
 struct BufferAllocator {
   using value_type = T;
@@ -35,8 +32,14 @@ struct BufferAllocator {
   template <class U>
   explicit BufferAllocator(const BufferAllocator<U>& /*other*/) {}
 
-  T* allocate(std::size_t count) { return static_cast<T*>(allocate_bytes(count * sizeof(T))); }
-  void deallocate(T* data, std::size_t count) noexcept { free_bytes(data, count * sizeof(T)); }
+  T* allocate(std::size_t count) {
+    T* data = std::allocator<T>().allocate(count);
+    prefer_huge_pages(data, count * sizeof(T));
+    return data;
+  }
+  void deallocate(T* data, std::size_t count) noexcept {
+    std::allocator<T>().deallocate(data, count);
+  }
 
   template <class U>
   void construct(U* place) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <omp.h>
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -33,12 +35,19 @@ class Blocks {
 /// Calls body(task) for each task in [0, count).
 template <class Body>
 void parallel_tasks(int count, const Body& body) {
-  if (count == 1) {
-    body(0);
+  // Even a team of one costs the runtime an allocation.
+  if (count == 1 || omp_get_max_threads() == 1) {
+    for (int task = 0; task < count; ++task) body(task);
     return;
   }
-#pragma omp parallel for schedule(static)
-  for (int task = 0; task < count; ++task) body(task);
+  // Shared out by hand, because LLVM's runtime allocates for each `omp for`.
+#pragma omp parallel
+  {
+    const std::ptrdiff_t threads = omp_get_num_threads();
+    const std::ptrdiff_t thread = omp_get_thread_num();
+    const auto last = static_cast<int>(count * (thread + 1) / threads);
+    for (auto task = static_cast<int>(count * thread / threads); task < last; ++task) body(task);
+  }
 }
 
 /// Calls body(begin, end) on blocks that cover [0, size).

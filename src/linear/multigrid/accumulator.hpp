@@ -60,7 +60,7 @@ class Accumulators {
   }
 
   [[nodiscard]] Accumulator for_this_thread() const {
-    // A loop of one task opens no region, and may then see the number of the caller's own thread.
+    // A serial loop opens no region, and may then see the number of the caller's own thread.
     const int thread = omp_get_level() > level_ ? omp_get_thread_num() : 0;
     return {sums_[thread].get(), columns_[thread].get(), capacity_};
   }

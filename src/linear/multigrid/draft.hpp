@@ -24,7 +24,7 @@ struct Draft {
   }
 
   /// Completes a row whose off-diagonal entries are in the pool.
-  void finish_row(Index row, int begin, int end, double excess) {
+  [[gnu::always_inline]] void finish_row(Index row, int begin, int end, double excess) {
     float most_negative = 0;
     float magnitude = 0;
     for (int k = begin; k < end; ++k) {

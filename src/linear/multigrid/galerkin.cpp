@@ -20,7 +20,7 @@ class RowProduct {
         coarse_(coarse) {}
 
   /// Leaves the row in `sums()`; false if the accumulators have no room for it.
-  bool multiply(int row) {
+  [[gnu::flatten]] bool multiply(int row) {
     excess_ = 0;
     fits_ = true;
     if (level_.bipartite) {

@@ -24,7 +24,7 @@ void Hierarchy::build(const SparseRows& A, bool symmetric, Buffer<char> decouple
 void Hierarchy::refresh(const SparseRows& A, bool symmetric) {
   symmetric_ = symmetric;
   if (symmetric && embedding_.row_scales.size() > 0) choose_scales(A, symmetric, embedding_);
-  Draft draft;
+  Draft& draft = refresh_draft_;
   draft_finest(A, embedding_, draft);
   Level& finest = levels_[0];
   if (!stale_) built_diagonal_ = finest.diagonal;

@@ -38,6 +38,7 @@ class Hierarchy {
   bool symmetric_ = false;
   bool stale_ = false;
   Embedding embedding_;
+  Draft refresh_draft_;  // kept, since a matrix that has changed once will change again
   Buffer<Kind> finest_kinds_;
   Buffer<int> reordered_positions_;
   Buffer<float> built_diagonal_;

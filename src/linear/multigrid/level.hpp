@@ -48,7 +48,7 @@ struct Operator {
   }
 
   /// Row i times x, from differences: exact for constants, and accurate for smooth x.
-  [[nodiscard]] float times(Index i, const float* x) const {
+  [[nodiscard, gnu::always_inline]] float times(Index i, const float* x) const {
     const float own = x[i];
     return excess[i] * own + sum_row(rows[i], [=](const Entry& entry) {
              return entry.value * (x[entry.column] - own);

@@ -18,7 +18,7 @@ using Row = std::span<const Entry>;
 
 /// The sum of term(entry) over a row. Short rows need the unrolling, and it ends on the last entry.
 template <class Term>
-float sum_row(Row row, const Term& term) {
+[[gnu::always_inline]] inline float sum_row(Row row, const Term& term) {
   const Entry* entry = row.data();
   const Entry* const end = entry + row.size();
   float sum = 0;
@@ -33,7 +33,7 @@ float sum_row(Row row, const Term& term) {
   return sum;
 }
 
-inline float times(Row row, const float* x) {
+[[gnu::always_inline]] inline float times(Row row, const float* x) {
   return sum_row(row, [x](const Entry& entry) { return entry.value * x[entry.column]; });
 }
 

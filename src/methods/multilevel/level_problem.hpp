@@ -14,14 +14,16 @@ struct LevelProblem {
   float* x;
   float* residual;  // A x + load, where a function says that it is current
 
-  [[nodiscard]] float residual_at(Index i) const { return A.times(i, x) + load[i]; }
+  [[nodiscard, gnu::always_inline]] float residual_at(Index i) const {
+    return A.times(i, x) + load[i];
+  }
 
   [[nodiscard]] float clamped(Index i, float value) const {
     return std::min(std::max(value, lower[i]), upper[i]);
   }
 
   /// A step of projected successive over-relaxation.
-  void relax(Index i, float factor) const {
+  [[gnu::always_inline]] void relax(Index i, float factor) const {
     x[i] = clamped(i, x[i] - factor / diagonal[i] * residual_at(i));
   }
 
