@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <orthant/function.hpp>
 
@@ -22,7 +23,7 @@ class Problem {
   void set_bounds(double lower, double upper);
 
   /// The number of unknowns.
-  [[nodiscard]] Index size() const { return lower_.size(); }
+  [[nodiscard]] Index size() const { return f_.size(); }
 
   /// The function whose sign the bounds decide.
   [[nodiscard]] const Function& F() const { return f_; }
@@ -30,17 +31,18 @@ class Problem {
   /// The bounded function; empty where G(x) = x.
   [[nodiscard]] const std::optional<Function>& G() const { return g_; }
 
-  /// The lower bounds, with `-infinity` for an absent one.
-  [[nodiscard]] const Vector& lower() const { return lower_; }
+  /// The lower bounds, with `-infinity` for an absent one. Valid until `set_bounds`.
+  [[nodiscard]] const Vector& lower() const { return *lower_; }
 
-  /// The upper bounds, with `infinity` for an absent one.
-  [[nodiscard]] const Vector& upper() const { return upper_; }
+  /// The upper bounds, with `infinity` for an absent one. Valid until `set_bounds`.
+  [[nodiscard]] const Vector& upper() const { return *upper_; }
 
  private:
   Function f_;
   std::optional<Function> g_;
-  Vector lower_;
-  Vector upper_;
+  // Shared between copies, and replaced rather than changed.
+  std::shared_ptr<const Vector> lower_;
+  std::shared_ptr<const Vector> upper_;
 };
 
 }  // namespace orthant

@@ -19,8 +19,8 @@ Vector constant_bound(Index size, double value) {
 
 Problem::Problem(Function F)
     : f_(std::move(F)),
-      lower_(constant_bound(f_.size(), 0)),
-      upper_(constant_bound(f_.size(), infinity)) {}
+      lower_(std::make_shared<Vector>(constant_bound(f_.size(), 0))),
+      upper_(std::make_shared<Vector>(constant_bound(f_.size(), infinity))) {}
 
 Problem::Problem(Function F, Function G) : Problem(std::move(F)) {
   if (G.size() != size()) {
@@ -31,8 +31,9 @@ Problem::Problem(Function F, Function G) : Problem(std::move(F)) {
 
 void Problem::set_bounds(Vector lower, Vector upper) {
   detail::normalize_bounds(lower, upper, size());
-  lower_ = std::move(lower);
-  upper_ = std::move(upper);
+  auto new_upper = std::make_shared<Vector>(std::move(upper));
+  lower_ = std::make_shared<Vector>(std::move(lower));
+  upper_ = std::move(new_upper);
 }
 
 void Problem::set_bounds(double lower, double upper) {

@@ -128,8 +128,9 @@ Multigrid& NewtonSystem::multigrid() {
 
 void NewtonSystem::update_multigrid() {
   const Evaluator& F = system_.F();
-  multigrid().update(F.jacobian(), system_.lower(), system_.upper(),
-                     {F.pattern_version(), F.value_version(), system_.bounds_version()});
+  multigrid().update(
+      F.jacobian(), system_.lower(), system_.upper(),
+      {F.pattern_version(), F.value_version(), system_.bounds_version(), F.affine() != nullptr});
 }
 
 LinearStatus NewtonSystem::prepare() {

@@ -13,6 +13,9 @@ namespace orthant::detail {
 /// otherwise costs as much as several passes over the array.
 void prefer_huge_pages(void* data, std::size_t bytes);
 
+/// Maps the pages of an array that is about to be filled, on all threads and without a fault each.
+void map_pages(void* data, std::size_t bytes);
+
 /// The process's peak resident memory, in bytes.
 std::int64_t peak_memory();
 
@@ -21,6 +24,7 @@ inline void allocate(Vector& vector, Index size) {
   if (vector.size() == size) return;
   Vector fresh(size);  // Eigen's resize leaves a dangling pointer if memory runs out.
   prefer_huge_pages(fresh.data(), sizeof(double) * static_cast<std::size_t>(size));
+  map_pages(fresh.data(), sizeof(double) * static_cast<std::size_t>(size));
   vector.swap(fresh);
 }
 
@@ -52,5 +56,13 @@ struct BufferAllocator {
 /// An array on huge pages whose `resize` leaves numbers uninitialized.
 template <class T>
 using Buffer = std::vector<T, BufferAllocator<T>>;
+
+/// Sizes a buffer that will be used in full.
+template <class T>
+void allocate(Buffer<T>& buffer, Index size) {
+  const bool fresh = buffer.capacity() < static_cast<std::size_t>(size);
+  buffer.resize(size);
+  if (fresh) map_pages(buffer.data(), sizeof(T) * buffer.size());
+}
 
 }  // namespace orthant::detail

@@ -13,10 +13,13 @@ double inner_product(Index size, const float* a, const float* b) {
 
 void ConjugateDirections::allocate() {
   const int size = hierarchy_[0].size;
-  residual_.resize(size);
-  solution_.resize(size);
+  detail::allocate(residual_, size);
+  detail::allocate(solution_, size);
   directions_.resize(hierarchy_.is_symmetric() ? 2 : nonsymmetric_directions);
+  detail::allocate(directions_[0].step, size);
+  detail::allocate(directions_[0].image, size);
   for (Direction& direction : directions_) {
+    // Most solves take a step or two, and leave the later ones untouched.
     direction.step.resize(size);
     direction.image.resize(size);
   }

@@ -33,11 +33,11 @@ void Cycle::allocate() {
     const Level& level = hierarchy_[k];
     State& state = states_[k];
     state.shift.resize(level.size, 0);
-    state.inverse_diagonal.resize(level.size);
-    state.inverse_pivot.resize(level.bipartite ? 0 : level.size);
-    state.scratch.resize(level.size);
-    state.b.resize(k == 0 ? 0 : level.size);
-    state.x.resize(k == 0 ? 0 : level.size);
+    detail::allocate(state.inverse_diagonal, level.size);
+    detail::allocate(state.inverse_pivot, level.bipartite ? 0 : level.size);
+    detail::allocate(state.scratch, level.size);
+    detail::allocate(state.b, k == 0 ? 0 : level.size);
+    detail::allocate(state.x, k == 0 ? 0 : level.size);
   }
 }
 

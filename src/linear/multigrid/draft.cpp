@@ -1,5 +1,6 @@
 #include "linear/multigrid/draft.hpp"
 
+#include <bit>
 #include <limits>
 
 #include "linear/symmetry.hpp"
@@ -113,11 +114,25 @@ void choose_scales(const SparseRows& A, bool symmetric, Embedding& embedding) {
   });
 }
 
+std::uint64_t hash_couplings(const SparseRows& A) {
+  return parallel_sum(A.size, [A](Index begin, Index end) {
+    std::uint64_t hash = 0;
+    for (Index i = begin; i < end; ++i) {
+      for (int k = A.starts[i]; k < A.starts[i + 1]; ++k) {
+        const auto bits = std::bit_cast<std::uint64_t>(A.values[k]);
+        hash += A.columns[k] == i ? 0 : (bits ^ bits >> 32) * (2 * std::uint64_t(k) + 1);
+      }
+    }
+    return hash;
+  });
+}
+
 void draft_finest(const SparseRows& A, const Embedding& embedding, Draft& draft) {
   // Room for the coarse operators too, which stop if they outgrow it. Untouched pages are free.
   const std::int64_t room = 3 * std::int64_t{A.entries()} + 8 * A.size + (1 << 16);
   draft.pool.resize(std::min<std::int64_t>(room, std::numeric_limits<int>::max()));
-  draft.headers.resize(A.size);
+  if (draft.headers.empty()) map_pages(draft.pool.data(), sizeof(Entry) * A.entries());
+  allocate(draft.headers, A.size);
   const bool reordered = !embedding.order.empty();
   const Blocks blocks(A.size);
   std::array<int, Blocks::max_count + 1> offsets{};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 
 #include "linear/multigrid/rows.hpp"
 #include "support/sparse_rows.hpp"
@@ -67,5 +68,8 @@ void choose_order(const SparseRows& A, Embedding& embedding);
 void choose_scales(const SparseRows& A, bool symmetric, Embedding& embedding);
 
 void draft_finest(const SparseRows& A, const Embedding& embedding, Draft& draft);
+
+/// A hash of the off-diagonal values.
+std::uint64_t hash_couplings(const SparseRows& A);
 
 }  // namespace orthant::detail::multigrid

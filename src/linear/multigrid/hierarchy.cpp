@@ -1,5 +1,7 @@
 #include "linear/multigrid/hierarchy.hpp"
 
+#include <utility>
+
 #include "linear/multigrid/galerkin.hpp"
 #include "linear/multigrid/interpolation.hpp"
 
@@ -9,10 +11,21 @@ namespace {
 // A level that shrinks less than this is not worth another.
 constexpr double largest_coarse_share = 0.85;
 
+double scaled_excess(const SparseRows& A, const Embedding& embedding, Index row) {
+  double sum = 0;
+  for (int k = A.starts[row]; k < A.starts[row + 1]; ++k) {
+    if (embedding.decoupled[A.columns[k]] == 0) sum += A.values[k];
+  }
+  return embedding.scale(row) * sum;
+}
+
 }  // namespace
 
-void Hierarchy::build(const SparseRows& A, bool symmetric, Buffer<char> decoupled) {
+void Hierarchy::build(const SparseRows& A, bool symmetric, Buffer<char> decoupled,
+                      bool will_change) {
   symmetric_ = symmetric;
+  couplings_.reset();
+  if (will_change) couplings_ = hash_couplings(A);
   embedding_.decoupled = std::move(decoupled);
   choose_order(A, embedding_);
   choose_scales(A, symmetric, embedding_);
@@ -22,16 +35,37 @@ void Hierarchy::build(const SparseRows& A, bool symmetric, Buffer<char> decouple
 }
 
 void Hierarchy::refresh(const SparseRows& A, bool symmetric) {
-  symmetric_ = symmetric;
-  if (symmetric && embedding_.row_scales.size() > 0) choose_scales(A, symmetric, embedding_);
-  Draft& draft = refresh_draft_;
-  draft_finest(A, embedding_, draft);
   Level& finest = levels_[0];
   if (!stale_) built_diagonal_ = finest.diagonal;
   stale_ = true;
+  // In a semilinear problem only the diagonal changes. A collision would just slow the solve.
+  const std::uint64_t couplings = hash_couplings(A);
+  if (std::exchange(couplings_, couplings) == couplings && refresh_diagonal(A) && !has_drifted()) {
+    return;
+  }
+  symmetric_ = symmetric;
+  if (symmetric && embedding_.row_scales.size() > 0) choose_scales(A, symmetric, embedding_);
+  draft_finest(A, embedding_, refresh_draft_);
   const bool was_bipartite = finest.bipartite;
-  arrange_level(draft, finest_kinds_, finest);
-  if (finest.bipartite != was_bipartite || has_drifted()) build_levels(draft);
+  arrange_level(refresh_draft_, finest_kinds_, finest);
+  if (finest.bipartite != was_bipartite || has_drifted()) build_levels(refresh_draft_);
+}
+
+// False if a diagonal entry has changed too much to be updated by a difference.
+bool Hierarchy::refresh_diagonal(const SparseRows& A) {
+  Level& finest = levels_[0];
+  const char* decoupled = embedding_.decoupled.data();
+  return parallel_all(A.size, [&, A, places = positions()](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      if (decoupled[i] != 0) continue;
+      const auto excess = static_cast<float>(scaled_excess(A, embedding_, i));
+      const float change = excess - finest.excess[places[i]];
+      if (!(std::abs(change) < 0.5F * finest.diagonal[places[i]])) return false;
+      finest.excess[places[i]] = excess;
+      finest.diagonal[places[i]] += change;
+    }
+    return true;
+  });
 }
 
 void Hierarchy::build_levels(Draft& draft) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 
 #include "linear/multigrid/level.hpp"
 
@@ -10,7 +11,8 @@ namespace orthant::detail::multigrid {
 class Hierarchy {
  public:
   /// Unknowns marked as decoupled are left to the caller: they get rows of the identity.
-  void build(const SparseRows& A, bool symmetric, Buffer<char> decoupled);
+  /// `will_change` announces calls of `refresh`.
+  void build(const SparseRows& A, bool symmetric, Buffer<char> decoupled, bool will_change);
 
   /// Takes new values on the same pattern. The coarse levels are kept if the values are near those
   /// that they were built from.
@@ -31,12 +33,14 @@ class Hierarchy {
 
  private:
   void build_levels(Draft& draft);
+  bool refresh_diagonal(const SparseRows& A);
   [[nodiscard]] bool has_drifted() const;
 
   std::deque<Level> levels_;  // Those past the depth keep their storage for the next build.
   int depth_ = 0;
   bool symmetric_ = false;
   bool stale_ = false;
+  std::optional<std::uint64_t> couplings_;  // the finest level's, by hash
   Embedding embedding_;
   Draft refresh_draft_;  // kept, since a matrix that has changed once will change again
   Buffer<Kind> finest_kinds_;

@@ -122,7 +122,7 @@ void transpose_interpolation(Level& level) {
   auto& [starts, entries] = level.own_restriction;
   // Counted two places ahead, so that filling leaves each row's start in its own place.
   starts.assign(level.coarse_size + 2, 0);
-  entries.resize(level.own_interpolation.entries.size());
+  allocate(entries, static_cast<Index>(level.own_interpolation.entries.size()));
   for (const Entry& entry : level.own_interpolation.entries) ++starts[entry.column + 2];
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   for (int i = level.coarse_size; i < level.size; ++i) {
@@ -159,7 +159,7 @@ void build_interpolation(Level& level, bool symmetric, const Accumulators& accum
   });
   std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
   starts.back() = offsets.back();
-  entries.resize(offsets.back());
+  allocate(entries, offsets.back());
   parallel_tasks(blocks.count(), [&, &starts = starts, &entries = entries](int block) {
     std::copy_n(scratch_of(block), offsets[block + 1] - offsets[block],
                 entries.data() + offsets[block]);

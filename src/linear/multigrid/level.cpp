@@ -180,13 +180,13 @@ void arrange_level(const Draft& draft, const Buffer<Kind>& kinds, Level& level) 
   const Slabs::Part& last = slabs.part(Kind::fine, slabs.count() - 1);
   level.size = draft.size();
   level.coarse_size = slabs.part(Kind::fine, 0).rows.begin;
-  level.positions.resize(level.size);
-  level.middles.resize(level.size);
-  level.excess.resize(level.size);
-  level.diagonal.resize(level.size);
-  level.matrix.starts.resize(level.size + 1);
+  allocate(level.positions, level.size);
+  allocate(level.middles, level.size);
+  allocate(level.excess, level.size);
+  allocate(level.diagonal, level.size);
+  allocate(level.matrix.starts, level.size + 1);
   level.matrix.starts.back() = last.first_entry + last.entries;
-  level.matrix.entries.resize(level.matrix.starts.back());
+  allocate(level.matrix.entries, level.matrix.starts.back());
   slabs.write(level.schedule);
 
   parallel_tasks(slabs.count(), [&](int slab) { number_slab(draft, kinds, slabs, slab, level); });

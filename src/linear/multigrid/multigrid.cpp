@@ -20,7 +20,7 @@ void Multigrid::update(const SparseRows& A, const Vector& lower, const Vector& u
     if (same_shape) {
       hierarchy.refresh(A, symmetric);
     } else {
-      hierarchy.build(A, symmetric, std::move(decoupled));
+      hierarchy.build(A, symmetric, std::move(decoupled), !versions.is_constant);
     }
     cycle.allocate();
     krylov.allocate();

@@ -14,6 +14,7 @@ class Multigrid {
     std::int64_t pattern = -1;
     std::int64_t values = -1;
     std::int64_t bounds = -1;
+    bool is_constant = true;  // within a solve
     bool operator==(const Versions&) const = default;
   };
 

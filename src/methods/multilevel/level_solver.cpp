@@ -15,7 +15,7 @@ void LevelSolver::allocate() {
   for (int k = 0; k < hierarchy_.depth(); ++k) {
     Vectors& v = vectors_[k];
     for (auto* vector : {&v.load, &v.lower, &v.upper, &v.x, &v.residual}) {
-      vector->resize(hierarchy_[k].size);
+      detail::allocate(*vector, hierarchy_[k].size);
     }
   }
   interpolated_.resize(hierarchy_[0].coarse_size);
