@@ -34,16 +34,25 @@ LinearStatus CachedFactorization::solve(const Vector& b, Vector& x, bool transpo
   return solver_->solve(b, x, transposed);
 }
 
+double CachedFactorization::operations(const SparseRows& A, std::int64_t pattern_version) {
+  return analyze(A, pattern_version) == LinearStatus::ok ? solver_->operations() : infinity;
+}
+
+LinearStatus CachedFactorization::analyze(const SparseRows& A, std::int64_t pattern_version) {
+  if (pattern_version == analyzed_version_) return LinearStatus::ok;
+  const auto timer = profiler_.time(&Profile::symbolic);
+  analyzed_version_ = -1;
+  factorized_values_.clear();
+  if (!solver_) solver_ = make_();
+  const LinearStatus status = solver_->analyze(A);
+  if (status == LinearStatus::ok) analyzed_version_ = pattern_version;
+  return status;
+}
+
 LinearStatus CachedFactorization::analyze_and_factorize(const SparseRows& A,
                                                         std::int64_t pattern_version) {
-  if (pattern_version != analyzed_version_) {
-    const auto timer = profiler_.time(&Profile::symbolic);
-    analyzed_version_ = -1;
-    if (!solver_) solver_ = make_();
-    const LinearStatus status = solver_->analyze(A);
-    if (status != LinearStatus::ok) return status;
-    analyzed_version_ = pattern_version;
-  }
+  const LinearStatus status = analyze(A, pattern_version);
+  if (status != LinearStatus::ok) return status;
   const auto timer = profiler_.time(&Profile::numeric);
   return solver_->factorize(A);
 }

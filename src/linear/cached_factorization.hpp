@@ -18,7 +18,11 @@ class CachedFactorization {
 
   LinearStatus solve(const Vector& b, Vector& x, bool transposed = false);
 
+  /// What a factorization on A's pattern would cost; infinite if its analysis has no room.
+  double operations(const SparseRows& A, std::int64_t pattern_version);
+
  private:
+  LinearStatus analyze(const SparseRows& A, std::int64_t pattern_version);
   LinearStatus analyze_and_factorize(const SparseRows& A, std::int64_t pattern_version);
 
   std::unique_ptr<Factorization> (*make_)();

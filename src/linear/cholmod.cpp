@@ -73,6 +73,7 @@ class Cholmod final : public Factorization {
     return all_finite(x) ? LinearStatus::ok : LinearStatus::singular;
   }
 
+  [[nodiscard]] double operations() const override { return operations_; }
   [[nodiscard]] std::int64_t entries() const override { return entries_; }
 
  private:

@@ -33,6 +33,9 @@ class Factorization {
   /// Solves A x = b, or Aᵀ x = b, after a successful `factorize`. x and b are distinct.
   virtual LinearStatus solve(const Vector& b, Vector& x, bool transposed) = 0;
 
+  /// The floating-point operations of a factorization, as the analysis estimates them.
+  [[nodiscard]] virtual double operations() const = 0;
+
   /// The entries of the latest factors.
   [[nodiscard]] virtual std::int64_t entries() const = 0;
 };

@@ -91,6 +91,7 @@ class Umfpack final : public Factorization {
     return status == LinearStatus::ok && !all_finite(x) ? LinearStatus::singular : status;
   }
 
+  [[nodiscard]] double operations() const override { return operations_; }
   [[nodiscard]] std::int64_t entries() const override { return entries_; }
 
  private:

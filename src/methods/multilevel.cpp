@@ -2,6 +2,7 @@
 
 #include "linear/multigrid/diffusion.hpp"
 #include "methods/multilevel/level_solver.hpp"
+#include "methods/multilevel/probation.hpp"
 #include "methods/multilevel/safeguard.hpp"
 #include "methods/multilevel/solution_history.hpp"
 #include "support/vector_ops.hpp"
@@ -11,6 +12,11 @@ namespace {
 
 // Below this size a few factorizations are as fast, and surer.
 constexpr Index smallest_multilevel_size = 500;
+// The same where the cycle is likely to be slow.
+constexpr Index smallest_probation_size = 5000;
+
+// Conjugate gradients gain speed as they go, which a poor preconditioner cannot do without.
+constexpr int patient_cycles = 80;
 
 class Multilevel {
  public:
@@ -21,9 +27,13 @@ class Multilevel {
         levels_(multigrid_, work.profiler),
         safeguard_(work, finest_) {}
 
-  Status solve() {
+  Status solve(Suitability suitability, bool has_jacobian) {
+    work_.announce(Method::multilevel);
+    work_.findings.linear_solver = LinearSolver::multigrid;
     if (work_.monitor.is_over()) return work_.monitor.verdict();
-    has_jacobian_ = false;
+    probation_.reset();
+    if (suitability != Suitability::good) probation_.emplace(work_);
+    has_jacobian_ = has_jacobian;
     // A matrix that serves more than one solve repays coarse levels of its own.
     const std::int64_t version = work_.system.F().value_version();
     if (std::exchange(matrix_version_, version) == version) multigrid_.distrust_stale_levels();
@@ -88,8 +98,10 @@ class Multilevel {
       } else if (!plan_after_rejection(proposal)) {
         return Status::stalled;
       }
-      if (safeguard_.has_stalled(proposal.step.changes > 0 || length != 1.0))
+      if (safeguard_.has_stalled(proposal.step.changes > 0 || length != 1.0) ||
+          (probation_ && !probation_->allows_more(proposal.step.krylov))) {
         return Status::stalled;
+      }
     }
     return work_.monitor.verdict();
   }
@@ -125,10 +137,12 @@ class Multilevel {
     const double small_enough =
         0.9 * course_.accuracy * finest_.least_scale(work_.monitor.weights()) / unit;
     // Accuracy is wasted on an active set, or a Jacobian, that is about to change.
-    const auto step =
-        levels_.newton_step(0, {.reduction = nested ? 0.1 : 0.05,
-                                .settled_reduction = work_.system.is_affine() ? 1e-4 : 0.01,
-                                .small_enough = static_cast<float>(std::min(small_enough, 1e30))});
+    multigrid::LevelSolver::Goal goal{
+        .reduction = nested ? 0.1 : 0.05,
+        .settled_reduction = work_.system.is_affine() ? 1e-4 : 0.01,
+        .small_enough = static_cast<float>(std::min(small_enough, 1e30))};
+    if (probation_ && probation_->is_patient()) goal.most_cycles = patient_cycles;
+    const auto step = levels_.newton_step(0, goal);
     work_.profiler.profile.linear_iterations += step.krylov.iterations;
 
     finest_.unload(base.x, unit, levels_.problem(0), work_.trial.x);
@@ -169,6 +183,7 @@ class Multilevel {
   multigrid::LevelSolver levels_;
   multigrid::Safeguard safeguard_;
   multigrid::SolutionHistory history_;
+  std::optional<multigrid::Probation> probation_;
   Course course_{};
   std::int64_t matrix_version_ = -1;
   bool has_jacobian_ = false;  // of work.point
@@ -177,9 +192,11 @@ class Multilevel {
 }  // namespace
 
 Status solve_multilevel(Workspace& work) {
-  work.announce(Method::multilevel);
-  work.findings.linear_solver = LinearSolver::multigrid;
-  return work.kept<Multilevel>().solve();
+  return work.kept<Multilevel>().solve(Suitability::good, false);
+}
+
+Status solve_multilevel_as_suited(Workspace& work, Suitability suitability) {
+  return work.kept<Multilevel>().solve(suitability, true);
 }
 
 std::string multilevel_objection(const System& system, const Options& options) {
@@ -191,11 +208,15 @@ std::string multilevel_objection(const System& system, const Options& options) {
   return "";
 }
 
-bool multilevel_suits(Workspace& work) {
-  System& system = work.system;
-  return system.size() >= smallest_multilevel_size &&
-         multilevel_objection(system, work.options).empty() && system.differentiate(work.point) &&
-         multigrid::is_like_diffusion(system.F().jacobian(), system.lower(), system.upper());
+Suitability multilevel_suitability(const System& system, const Options& options) {
+  if (system.size() < smallest_multilevel_size || !multilevel_objection(system, options).empty()) {
+    return Suitability::none;
+  }
+  const auto kind = multigrid::classify(system.F().jacobian(), system.lower(), system.upper());
+  if (kind == multigrid::MatrixKind::diffusion) return Suitability::good;
+  return kind == multigrid::MatrixKind::relaxable && system.size() >= smallest_probation_size
+             ? Suitability::doubtful
+             : Suitability::none;
 }
 
 }  // namespace orthant::detail

@@ -10,8 +10,13 @@ Status solve_multilevel(Workspace& work);
 /// Why the method cannot apply, or nothing if it can.
 std::string multilevel_objection(const System& system, const Options& options);
 
-/// Whether `multilevel` is the way to begin: a large problem with G(x) = x whose Jacobian at
-/// work.point is like a scalar diffusion operator.
-bool multilevel_suits(Workspace& work);
+enum class Suitability { none, doubtful, good };
+
+/// How well `multilevel` suits the problem, from its size and its current Jacobian.
+Suitability multilevel_suitability(const System& system, const Options& options);
+
+/// Starts with the current Jacobian, which must be that at work.point. In a doubtful case it
+/// stalls as soon as factorizations promise to be cheaper.
+Status solve_multilevel_as_suited(Workspace& work, Suitability suitability);
 
 }  // namespace orthant::detail

@@ -121,6 +121,11 @@ bool NewtonSystem::is_symmetrizable() {
   return symmetric_;
 }
 
+double NewtonSystem::cholesky_operations() {
+  matrix_.update_pattern(system_);
+  return cholesky_.operations(matrix_.rows(), matrix_.pattern_version());
+}
+
 Multigrid& NewtonSystem::multigrid() {
   if (!multigrid_) multigrid_ = std::make_unique<Multigrid>(profiler_);
   return *multigrid_;

@@ -60,6 +60,9 @@ class NewtonSystem {
   /// Whether G(x) = x and the current F' is symmetric.
   bool is_symmetrizable();
 
+  /// The operations of a Cholesky factorization on H's pattern. The analysis is kept for one.
+  double cholesky_operations();
+
   /// The hierarchy of F', for G(x) = x, as of the latest `update_multigrid`.
   Multigrid& multigrid();
 

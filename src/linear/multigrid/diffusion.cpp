@@ -4,13 +4,13 @@
 
 namespace orthant::detail::multigrid {
 
-bool is_like_diffusion(const SparseRows& A, const Vector& lower, const Vector& upper) {
+MatrixKind classify(const SparseRows& A, const Vector& lower, const Vector& upper) {
   double rows = 0;
   double positive = 0;
   double deficit = 0;
   bool has_diagonals = true;
   for_sampled_rows(A.size, [&](Index i) {
-    if (lower[i] == upper[i]) return;
+    if (lower[i] == upper[i] || A.largest(i) == 0) return;
     double diagonal = 0;
     double above_zero = 0;
     double sum = 0;
@@ -27,8 +27,10 @@ bool is_like_diffusion(const SparseRows& A, const Vector& lower, const Vector& u
     positive += above_zero / diagonal;
     deficit += std::max(-sum, 0.0) / diagonal;
   });
-  // The biharmonic stencil has 0.6 of its diagonal in positive entries, and elasticity more.
-  return has_diagonals && positive <= 0.25 * rows && deficit <= 0.02 * rows;
+  if (!has_diagonals || rows == 0) return MatrixKind::other;
+  // The biharmonic stencil has 0.6 of its diagonal in positive entries, and elasticity from 0.3.
+  return positive <= 0.25 * rows && deficit <= 0.02 * rows ? MatrixKind::diffusion
+                                                           : MatrixKind::relaxable;
 }
 
 bool looks_symmetric(const SparseRows& A, const Buffer<char>& decoupled) {

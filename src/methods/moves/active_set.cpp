@@ -98,10 +98,13 @@ void take_active_set_steps(Campaign& campaign) {
     }
 
     const bool has_step = campaign.solve_for_correction(psi);
-    if (campaign.krylov_struggles() && is_krylov_at_fault(work.system) &&
-        system.prefer_factorization()) {
-      campaign.lessons.needs_factorization = true;
-      continue;
+    if (campaign.krylov_struggles() && is_krylov_at_fault(work.system)) {
+      const bool interrupted = try_multilevel_before_factorizing(campaign);
+      if (campaign.is_over()) return;
+      work.announce(Method::min_newton);
+      const bool switched = system.prefer_factorization();
+      campaign.lessons.needs_factorization |= switched;
+      if (switched || interrupted) continue;
     }
     if (!has_step) return;
     auto step = campaign.search({is_linear ? infinity : psi, -psi, 0.25});

@@ -79,6 +79,7 @@ class Campaign {
 
   /// What the moves have done in this solve.
   struct Tried {
+    bool multilevel = false;
     bool interior = false;
     bool to_a_stationary_point = false;
     bool with_inexact_steps = false;  // GMRES fell short at the end of the latest descent

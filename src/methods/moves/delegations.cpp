@@ -11,7 +11,8 @@ namespace {
 // Pivoting takes some n pivots of n² operations each.
 constexpr Index largest_size_for_lemke = 1000;
 
-void delegate(Campaign& campaign, Status (*method)(Workspace&)) {
+template <class Solve>
+void delegate(Campaign& campaign, const Solve& method) {
   const Status status = method(campaign.work);
   campaign.forget_jacobians();
   if (status == Status::infeasible || status == Status::out_of_memory) {
@@ -21,6 +22,19 @@ void delegate(Campaign& campaign, Status (*method)(Workspace&)) {
   }
 }
 
+Suitability suitability_for_multilevel(Campaign& campaign) {
+  if (campaign.outline.is_small || !campaign.differentiate()) return Suitability::none;
+  return multilevel_suitability(campaign.work.system, campaign.work.options);
+}
+
+void delegate_to_multilevel(Campaign& campaign, Suitability suitability) {
+  campaign.tried.multilevel = true;
+  delegate(campaign,
+           [=](Workspace& work) { return solve_multilevel_as_suited(work, suitability); });
+  const bool failed = !campaign.is_over() && !campaign.work.monitor.has_solution();
+  campaign.lessons.multilevel_failures = failed ? campaign.lessons.multilevel_failures + 1 : 0;
+}
+
 }  // namespace
 
 void choose_linear_solver(Campaign& campaign) {
@@ -28,18 +42,32 @@ void choose_linear_solver(Campaign& campaign) {
   const bool by_factors = outline.is_small
                               ? outline.is_coupled
                               : outline.is_stiff || campaign.lessons.needs_factorization;
-  if (by_factors) campaign.work.newton_system.prefer_factorization();
+  if (!by_factors) return;
+  try_multilevel_before_factorizing(campaign);
+  if (!campaign.is_over()) campaign.work.newton_system.prefer_factorization();
 }
 
 void try_multilevel(Campaign& campaign) {
   Workspace& work = campaign.work;
   const LinearSolver named = work.options.linear_solver;
   if (named != LinearSolver::automatic && named != LinearSolver::multigrid) return;
-  if (campaign.outline.is_small || campaign.lessons.multilevel_failures >= 2) return;
-  if (!multilevel_suits(work)) return;
-  delegate(campaign, solve_multilevel);
-  const bool failed = !campaign.is_over() && !work.monitor.has_solution();
-  campaign.lessons.multilevel_failures = failed ? campaign.lessons.multilevel_failures + 1 : 0;
+  if (campaign.lessons.multilevel_failures >= 2) return;
+  if (suitability_for_multilevel(campaign) != Suitability::good) return;
+  delegate_to_multilevel(campaign, Suitability::good);
+}
+
+bool try_multilevel_before_factorizing(Campaign& campaign) {
+  Workspace& work = campaign.work;
+  if (work.options.linear_solver != LinearSolver::automatic || !work.newton_system.is_iterative() ||
+      campaign.tried.multilevel || campaign.lessons.multilevel_failures > 0 ||
+      suitability_for_multilevel(campaign) == Suitability::none) {
+    return false;
+  }
+  const Vector before = work.point.x;
+  delegate_to_multilevel(campaign, Suitability::doubtful);
+  // A small residual says little on such a matrix, and would pass for a warm start.
+  if (!campaign.is_over()) campaign.go_to(before);
+  return true;
 }
 
 void look_for_plain_infeasibility(Campaign& campaign) {
@@ -58,6 +86,7 @@ void try_interior(Campaign& campaign) {
   Workspace& work = campaign.work;
   if (campaign.tried.interior || !interior_objection(work.system, work.options).empty()) return;
   if (campaign.tried.to_a_stationary_point && campaign.is_factorizing_dear()) return;
+  if (try_multilevel_before_factorizing(campaign) && campaign.is_over()) return;
   campaign.tried.interior = true;
   campaign.go_to_best();
   delegate(campaign, solve_interior);

@@ -4,12 +4,6 @@
 
 namespace orthant::detail::multigrid {
 
-namespace {
-
-constexpr int most_cycles = 20;
-
-}  // namespace
-
 void LevelSolver::allocate() {
   vectors_.resize(std::max<std::size_t>(vectors_.size(), hierarchy_.depth()));
   for (int k = 0; k < hierarchy_.depth(); ++k) {
@@ -94,7 +88,7 @@ LevelSolver::StepReport LevelSolver::newton_step(int k, const Goal& goal) {
       });
   if (report.changes > 0 || !multigrid_.cycle.is_spread_from(k)) multigrid_.cycle.spread_shift(k);
   const double reduction = report.changes > 0 ? goal.reduction : goal.settled_reduction;
-  report.krylov = multigrid_.krylov.solve(k, {most_cycles, reduction}, small_enough);
+  report.krylov = multigrid_.krylov.solve(k, {goal.most_cycles, reduction}, small_enough);
   if (report.krylov.status != LinearStatus::singular) {
     for_each_index(level.size, [p, step = multigrid_.krylov.solution()](Index i) {
       p.x[i] = p.clamped(i, p.x[i] + step[i]);

@@ -29,11 +29,14 @@ class LevelSolver {
     double changes;  // unknowns that joined or left the active set since the previous step
   };
 
+  static constexpr int usual_cycles = 20;
+
   /// How far a step's linear system is solved.
   struct Goal {
     double reduction;          // of the residual, while the active set changes
     double settled_reduction;  // once it does not
     float small_enough;        // a residual that is nowhere larger needs no work
+    int most_cycles = usual_cycles;
   };
 
   /// One active-set Newton step from x, whose residual must be current.
