@@ -74,6 +74,7 @@ class Multilevel {
     int steps_on_finest = 0;
     int rescues = 0;
     bool was_shortened = false;
+    bool lags = false;  // The Jacobian is that of the previous point.
   };
 
   struct Proposal {
@@ -84,12 +85,16 @@ class Multilevel {
   Status iterate() {
     while (!work_.monitor.is_over()) {
       if (!update_hierarchy()) return Status::not_finite;
+      const double merit = safeguard_.merit();
       const Proposal proposal = propose();
       const bool forced = course_.plan == Plan::rescue && safeguard_.restart(work_.trial);
       const std::optional<double> length = forced ? 1.0 : safeguard_.judge_trial();
       if (length) {
         work_.accept_trial();
-        has_jacobian_ = false;
+        // A Jacobian that has just predicted F this well serves for one more step.
+        course_.lags = !course_.lags && length == 1.0 && safeguard_.merit() < 0.01 * merit &&
+                       !proposal.nested && !work_.system.is_affine();
+        has_jacobian_ = course_.lags;
         if (work_.monitor.record(work_.point,
                                  {proposal.nested ? "nested" : "active-set", *length})) {
           break;
@@ -169,6 +174,10 @@ class Multilevel {
   /// False if nothing is left to try.
   bool plan_after_rejection(const Proposal& proposal) {
     course_.plan = Plan::finest_only;
+    if (std::exchange(course_.lags, false)) {
+      has_jacobian_ = false;
+      return true;
+    }
     if (proposal.nested || multigrid_.distrust_stale_levels()) return true;
     // With the right active set a step fails only by rounding, or where multigrid does not apply.
     // With a wrong one, as from a start that hovers over the obstacle, the coarse levels help.
@@ -186,7 +195,7 @@ class Multilevel {
   std::optional<multigrid::Probation> probation_;
   Course course_{};
   std::int64_t matrix_version_ = -1;
-  bool has_jacobian_ = false;  // of work.point
+  bool has_jacobian_ = false;  // one that serves for work.point
 };
 
 }  // namespace

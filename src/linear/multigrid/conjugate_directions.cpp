@@ -1,9 +1,14 @@
 #include "linear/multigrid/conjugate_directions.hpp"
 
+#include <utility>
+
 namespace orthant::detail::multigrid {
 namespace {
 
 constexpr int nonsymmetric_directions = 6;
+
+// What a cycle typically gains. Stopping this close to the end would cost the caller another step.
+constexpr float one_cycle = 20;
 
 double inner_product(Index size, const float* a, const float* b) {
   return sum_over(size, [=](Index i) { return static_cast<double>(a[i]) * b[i]; });
@@ -38,6 +43,7 @@ KrylovReport ConjugateDirections::solve(int level, const KrylovLimits& limits, f
 
   double relative = 1;
   int steps = 0;
+  bool was_near = false;
   while (steps < limits.max_iterations) {
     Direction& latest = directions_[steps % kept];
     float* p = latest.step.data();
@@ -64,14 +70,18 @@ KrylovReport ConjugateDirections::solve(int level, const KrylovLimits& limits, f
       return static_cast<double>(r[i]) * r[i];
     });
     relative = std::sqrt(squares / initial);
-    if (relative <= limits.tolerance ||
-        (squares <= static_cast<double>(size) * small_enough * small_enough &&
-         max_over(size, [=](Index i) { return std::abs(r[i]); }) <= small_enough)) {
+    const float near = one_cycle * small_enough;
+    const float largest = squares <= static_cast<double>(size) * near * near
+                              ? max_over(size, [=](Index i) { return std::abs(r[i]); })
+                              : HUGE_VALF;
+    const bool deserves_another = largest <= near && !std::exchange(was_near, true);
+    if (largest <= small_enough || (relative <= limits.tolerance && !deserves_another)) {
       return {LinearStatus::ok, steps, relative};
     }
   }
   const bool usable = steps > 0 && std::isfinite(relative);
-  return {usable ? LinearStatus::inexact : LinearStatus::singular, steps, relative};
+  if (!usable) return {LinearStatus::singular, steps, relative};
+  return {relative <= limits.tolerance ? LinearStatus::ok : LinearStatus::inexact, steps, relative};
 }
 
 void ConjugateDirections::multiply(int level, Direction& direction) {
