@@ -19,6 +19,7 @@ constexpr std::array default_moves{
     try_lemke,
     // Poor starts here.
     descend_briskly,
+    try_multilevel_for_its_damping,
     restart_locally,
     restart_cheaply,
     descend_with_factors,

@@ -1,6 +1,5 @@
 #include "methods/multilevel.hpp"
 
-#include "linear/multigrid/diffusion.hpp"
 #include "methods/multilevel/level_solver.hpp"
 #include "methods/multilevel/probation.hpp"
 #include "methods/multilevel/safeguard.hpp"
@@ -10,13 +9,10 @@
 namespace orthant::detail {
 namespace {
 
-// Below this size a few factorizations are as fast, and surer.
-constexpr Index smallest_multilevel_size = 500;
-// The same where the cycle is likely to be slow.
-constexpr Index smallest_probation_size = 5000;
-
 // Conjugate gradients gain speed as they go, which a poor preconditioner cannot do without.
 constexpr int patient_cycles = 80;
+
+constexpr int most_damped_steps = 100;
 
 class Multilevel {
  public:
@@ -69,9 +65,11 @@ class Multilevel {
 
   struct Course {
     Plan plan;
-    double accuracy;  // the residual that a step need not undercut
+    double accuracy;     // the residual that a step need not undercut
+    double damping = 1;  // the share of the residual that a step aims to remove
     double previous_changes = 0;
     int steps_on_finest = 0;
+    int damped_steps = 0;
     int rescues = 0;
     bool was_shortened = false;
     bool lags = false;  // The Jacobian is that of the previous point.
@@ -88,27 +86,49 @@ class Multilevel {
       const double merit = safeguard_.merit();
       const Proposal proposal = propose();
       const bool forced = course_.plan == Plan::rescue && safeguard_.restart(work_.trial);
-      const std::optional<double> length = forced ? 1.0 : safeguard_.judge_trial();
-      if (length) {
-        work_.accept_trial();
-        // A Jacobian that has just predicted F this well serves for one more step.
-        course_.lags = !course_.lags && length == 1.0 && safeguard_.merit() < 0.01 * merit &&
-                       !proposal.nested && !work_.system.is_affine();
-        has_jacobian_ = course_.lags;
-        if (work_.monitor.record(work_.point,
-                                 {proposal.nested ? "nested" : "active-set", *length})) {
-          break;
-        }
-        plan_after_step(proposal, *length);
-      } else if (!plan_after_rejection(proposal)) {
+      const double length = forced ? 1 : safeguard_.judge_trial().value_or(0);
+      const bool was_damped = course_.damping < 1;
+      if (length == 0) {
+        if (!plan_after_rejection(proposal)) return Status::stalled;
+      } else if (!work_.system.is_affine() && !adapt_damping(length)) {
+        course_.plan = Plan::try_coarse_levels;
+      } else if (take_step(proposal, length, safeguard_.merit() / merit)) {
+        break;
+      }
+      if (was_damped || course_.damping < 1) {
+        // The merit may rise on the way, so it is judged from where the damping ends.
+        if (++course_.damped_steps > most_damped_steps) return Status::stalled;
+        safeguard_.restart(work_.point);
+      } else if (safeguard_.has_stalled(proposal.step.changes > 0 || length != 1)) {
         return Status::stalled;
       }
-      if (safeguard_.has_stalled(proposal.step.changes > 0 || length != 1.0) ||
-          (probation_ && !probation_->allows_more(proposal.step.krylov))) {
-        return Status::stalled;
-      }
+      if (probation_ && !probation_->allows_more(proposal.step.krylov)) return Status::stalled;
     }
     return work_.monitor.verdict();
+  }
+
+  /// A step that the bounds have clipped keeps its kinks however much it is shortened. So where F
+  /// is far from linear, steps aim at a share of the residual instead, along the Newton path of
+  /// Ralph (1994). Returns whether a step of this length is worth taking.
+  bool adapt_damping(double length) {
+    const bool overshot = length < 0.1;
+    if (overshot) course_.damping *= length;
+    if (length == 1) course_.damping = std::min(1.0, 8 * course_.damping);
+    return !overshot;
+  }
+
+  /// Moves to work.trial, and returns whether the solve is over.
+  bool take_step(const Proposal& proposal, double length, double merit_ratio) {
+    work_.accept_trial();
+    // A Jacobian that has just predicted F this well serves for one more step.
+    course_.lags = !course_.lags && length == 1 && merit_ratio < 0.01 && !proposal.nested &&
+                   !work_.system.is_affine();
+    has_jacobian_ = course_.lags;
+    if (work_.monitor.record(work_.point, {proposal.nested ? "nested" : "active-set", length})) {
+      return true;
+    }
+    plan_after_step(proposal, length);
+    return false;
   }
 
   bool update_hierarchy() {
@@ -133,14 +153,14 @@ class Multilevel {
     const Plan plan = course_.plan;
     if (plan == Plan::from_zero) finest_.move_to_zero(work_.point, work_.trial.x, work_.trial.f);
     const Point& base = plan == Plan::from_zero ? work_.trial : work_.point;
-    const double unit = std::max(safeguard_.merit(), 1e-300);
-    finest_.load(base.x, base.f, unit, levels_.problem(0));
+    const double unit = std::max(course_.damping * safeguard_.merit(), 1e-300);
+    finest_.load(base.x, base.f, course_.damping, unit, levels_.problem(0));
 
     const bool nested = plan != Plan::finest_only &&
                         levels_.start_from_coarse_levels(plan != Plan::try_coarse_levels);
     if (!nested && course_.was_shortened) levels_.smooth(0);
-    const double small_enough =
-        0.9 * course_.accuracy * finest_.least_scale(work_.monitor.weights()) / unit;
+    const double small_enough = 0.9 * course_.damping * course_.accuracy *
+                                finest_.least_scale(work_.monitor.weights()) / unit;
     // Accuracy is wasted on an active set, or a Jacobian, that is about to change.
     multigrid::LevelSolver::Goal goal{
         .reduction = nested ? 0.1 : 0.05,
@@ -208,24 +228,16 @@ Status solve_multilevel_as_suited(Workspace& work, Suitability suitability) {
   return work.kept<Multilevel>().solve(suitability, true);
 }
 
-std::string multilevel_objection(const System& system, const Options& options) {
-  if (!system.is_box()) return "it needs G(x) = x";
+bool multilevel_applies(const System& system, const Options& options) {
   const LinearSolver solver = options.linear_solver;
-  if (solver != LinearSolver::automatic && solver != LinearSolver::multigrid) {
-    return "its linear solver is multigrid, not " + std::string(to_string(solver));
-  }
-  return "";
+  return system.is_box() &&
+         (solver == LinearSolver::automatic || solver == LinearSolver::multigrid);
 }
 
-Suitability multilevel_suitability(const System& system, const Options& options) {
-  if (system.size() < smallest_multilevel_size || !multilevel_objection(system, options).empty()) {
-    return Suitability::none;
-  }
-  const auto kind = multigrid::classify(system.F().jacobian(), system.lower(), system.upper());
-  if (kind == multigrid::MatrixKind::diffusion) return Suitability::good;
-  return kind == multigrid::MatrixKind::relaxable && system.size() >= smallest_probation_size
-             ? Suitability::doubtful
-             : Suitability::none;
+std::string multilevel_objection(const System& system, const Options& options) {
+  if (multilevel_applies(system, options)) return "";
+  if (!system.is_box()) return "it needs G(x) = x";
+  return "its linear solver is multigrid, not " + std::string(to_string(options.linear_solver));
 }
 
 }  // namespace orthant::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "linear/multigrid/diffusion.hpp"
 #include "methods/workspace.hpp"
 
 namespace orthant::detail {
@@ -7,13 +8,12 @@ namespace orthant::detail {
 /// Active-set Newton with nested iteration and masked multigrid cycles.
 Status solve_multilevel(Workspace& work);
 
+bool multilevel_applies(const System& system, const Options& options);
+
 /// Why the method cannot apply, or nothing if it can.
 std::string multilevel_objection(const System& system, const Options& options);
 
-enum class Suitability { none, doubtful, good };
-
-/// How well `multilevel` suits the problem, from its size and its current Jacobian.
-Suitability multilevel_suitability(const System& system, const Options& options);
+using multigrid::Suitability;
 
 /// Starts with the current Jacobian, which must be that at work.point. In a doubtful case it
 /// stalls as soon as factorizations promise to be cheaper.

@@ -4,7 +4,7 @@
 
 namespace orthant::detail::multigrid {
 
-MatrixKind classify(const SparseRows& A, const Vector& lower, const Vector& upper) {
+Suitability suitability_of(const SparseRows& A, const Vector& lower, const Vector& upper) {
   double rows = 0;
   double positive = 0;
   double deficit = 0;
@@ -27,10 +27,10 @@ MatrixKind classify(const SparseRows& A, const Vector& lower, const Vector& uppe
     positive += above_zero / diagonal;
     deficit += std::max(-sum, 0.0) / diagonal;
   });
-  if (!has_diagonals || rows == 0) return MatrixKind::other;
+  if (!has_diagonals || rows == 0) return Suitability::none;
   // The biharmonic stencil has 0.6 of its diagonal in positive entries, and elasticity from 0.3.
-  return positive <= 0.25 * rows && deficit <= 0.02 * rows ? MatrixKind::diffusion
-                                                           : MatrixKind::relaxable;
+  return positive <= 0.25 * rows && deficit <= 0.02 * rows ? Suitability::good
+                                                           : Suitability::doubtful;
 }
 
 bool looks_symmetric(const SparseRows& A, const Buffer<char>& decoupled) {

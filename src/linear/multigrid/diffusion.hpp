@@ -5,17 +5,17 @@
 
 namespace orthant::detail::multigrid {
 
-enum class MatrixKind {
-  /// Like a discretized scalar diffusion, which is what the hierarchy is made for: positive
-  /// diagonals, little weight in positive off-diagonal entries, and row sums not far below zero.
-  diffusion,
-  /// Positive diagonals only.
-  relaxable,
-  other,
+enum class Suitability {
+  none,
+  /// Positive diagonals, so that relaxation is at least defined.
+  doubtful,
+  /// Like a discretized scalar diffusion, which is what the hierarchy is made for: also little
+  /// weight in positive off-diagonal entries, and row sums that are not far below zero.
+  good,
 };
 
 /// Judges by a sample of the rows. Empty ones, and those with equal bounds, do not count.
-MatrixKind classify(const SparseRows& A, const Vector& lower, const Vector& upper);
+Suitability suitability_of(const SparseRows& A, const Vector& lower, const Vector& upper);
 
 /// Whether a sample of the rows is symmetric, apart from decoupled unknowns. The cycle and its
 /// Krylov method tolerate a few rows that are not.

@@ -11,6 +11,11 @@ namespace {
 // Pivoting takes some n pivots of n² operations each.
 constexpr Index largest_size_for_lemke = 1000;
 
+// Below these sizes a few factorizations are as fast as multilevel, and surer.
+constexpr Index smallest_size_for_multilevel = 500;
+constexpr Index smallest_size_for_probation = 5000;
+constexpr Index smallest_size_of_a_mesh = 30;
+
 template <class Solve>
 void delegate(Campaign& campaign, const Solve& method) {
   const Status status = method(campaign.work);
@@ -22,9 +27,15 @@ void delegate(Campaign& campaign, const Solve& method) {
   }
 }
 
+/// None as well if multilevel has had its turn, or the user has named another linear solver.
 Suitability suitability_for_multilevel(Campaign& campaign) {
-  if (campaign.outline.is_small || !campaign.differentiate()) return Suitability::none;
-  return multilevel_suitability(campaign.work.system, campaign.work.options);
+  const Workspace& work = campaign.work;
+  if (campaign.tried.multilevel || !multilevel_applies(work.system, work.options) ||
+      !campaign.differentiate()) {
+    return Suitability::none;
+  }
+  const System& system = work.system;
+  return multigrid::suitability_of(system.F().jacobian(), system.lower(), system.upper());
 }
 
 void delegate_to_multilevel(Campaign& campaign, Suitability suitability) {
@@ -48,18 +59,32 @@ void choose_linear_solver(Campaign& campaign) {
 }
 
 void try_multilevel(Campaign& campaign) {
-  Workspace& work = campaign.work;
-  const LinearSolver named = work.options.linear_solver;
-  if (named != LinearSolver::automatic && named != LinearSolver::multigrid) return;
-  if (campaign.lessons.multilevel_failures >= 2) return;
-  if (suitability_for_multilevel(campaign) != Suitability::good) return;
-  delegate_to_multilevel(campaign, Suitability::good);
+  if (campaign.outline.is_small || campaign.lessons.multilevel_failures >= 2) return;
+  if (campaign.work.system.size() < smallest_size_for_multilevel) return;
+  if (suitability_for_multilevel(campaign) == Suitability::good) {
+    delegate_to_multilevel(campaign, Suitability::good);
+  }
+}
+
+void try_multilevel_for_its_damping(Campaign& campaign) {
+  const System& system = campaign.work.system;
+  if (system.is_affine() || !system.is_box() || system.size() < smallest_size_of_a_mesh ||
+      system.size() >= smallest_size_for_multilevel) {
+    return;
+  }
+  const Vector before = campaign.work.point.x;
+  campaign.go_to(campaign.start);
+  if (suitability_for_multilevel(campaign) == Suitability::good) {
+    delegate_to_multilevel(campaign, Suitability::good);
+  }
+  if (!campaign.is_over()) campaign.go_to(before);
 }
 
 bool try_multilevel_before_factorizing(Campaign& campaign) {
   Workspace& work = campaign.work;
   if (work.options.linear_solver != LinearSolver::automatic || !work.newton_system.is_iterative() ||
-      campaign.tried.multilevel || campaign.lessons.multilevel_failures > 0 ||
+      campaign.outline.is_small || campaign.lessons.multilevel_failures > 0 ||
+      work.system.size() < smallest_size_for_probation ||
       suitability_for_multilevel(campaign) == Suitability::none) {
     return false;
   }

@@ -16,6 +16,10 @@ void weigh_tiny_rows(Campaign& campaign);
 /// `multilevel`, where the matrix suits it.
 void try_multilevel(Campaign& campaign);
 
+/// `multilevel` on a small nonlinear diffusion, where its search on the energy succeeds more often
+/// than one on the merit.
+void try_multilevel_for_its_damping(Campaign& campaign);
+
 /// `multilevel` on a matrix that may not suit it, where a factorization is the alternative.
 /// Returns whether it ran. If it fails, work.point is as before.
 bool try_multilevel_before_factorizing(Campaign& campaign);

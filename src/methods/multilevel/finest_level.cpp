@@ -47,7 +47,7 @@ double FinestLevel::least_scale(const Vector* weights) const {
   return least < infinity ? least : embedding.common_scale;
 }
 
-void FinestLevel::load(const Vector& base, const Vector& value, double unit,
+void FinestLevel::load(const Vector& base, const Vector& value, double damping, double unit,
                        const LevelProblem& level) const {
   const Embedding& embedding = hierarchy_.embedding();
   const SparseRows& A = system_.F().jacobian();
@@ -62,7 +62,8 @@ void FinestLevel::load(const Vector& base, const Vector& value, double unit,
       double scale = embedding.scale(i);
       if (decoupled[i] != 0) scale = l[i] == u[i] ? 0 : 1 / std::abs(A.at(i, i));
       const int k = positions[i];
-      p.residual[k] = static_cast<float>(clamp_value(scale * value[i] * inverse, -1e30, 1e30));
+      p.residual[k] =
+          static_cast<float>(clamp_value(damping * scale * value[i] * inverse, -1e30, 1e30));
       p.load[k] = p.residual[k];
       p.lower[k] = static_cast<float>((l[i] - base[i]) * inverse);
       p.upper[k] = static_cast<float>((u[i] - base[i]) * inverse);

@@ -23,8 +23,9 @@ class FinestLevel {
   /// The factor that turns a residual in the worst-scaled row into the level's scale.
   [[nodiscard]] double least_scale(const Vector* weights) const;
 
-  /// Poses the linearized problem for a correction to `base`, where F is `value`.
-  void load(const Vector& base, const Vector& value, double unit, const LevelProblem& level) const;
+  /// Poses the linearized problem for a correction to `base`, where F is `damping` times `value`.
+  void load(const Vector& base, const Vector& value, double damping, double unit,
+            const LevelProblem& level) const;
 
   /// x = base + the level's correction. Unknowns at the level's bounds meet theirs exactly.
   void unload(const Vector& base, double unit, const LevelProblem& level, Vector& x) const;

@@ -59,15 +59,36 @@ std::optional<double> Safeguard::shorten_by_energy(double& merit) {
   const double first_slope = finest_.slope(work_.point.f, x, work_.trial.x);
   if (!(first_slope < 0)) return std::nullopt;
   add_scaled(work_.trial.x, -1, x, work_.direction);
-  for (double length = 1;;) {
-    const double slope = finest_.slope(work_.trial.f, x, work_.trial.x) / length;
-    if (std::isfinite(merit) && slope <= -0.5 * first_slope) return length;
-    const double secant = first_slope / (first_slope - slope);
-    length *= secant > 0.1 && secant < 1 ? secant : 0.1;
-    if (length < 1e-4) return std::nullopt;
+  double length = 1;
+  const auto slope_there = [&] { return finest_.slope(work_.trial.f, x, work_.trial.x) / length; };
+  const auto move_to = [&](double to) {
+    length = to;
     evaluate_trial(work_, length, Path::projected);
     merit = finest_.merit(work_.trial);
+    return slope_there();
+  };
+  const auto overshoots = [&](double slope) {
+    return !(std::isfinite(merit) && slope <= -0.5 * first_slope);
+  };
+
+  double too_long = 1;
+  double slope = slope_there();
+  while (overshoots(slope)) {
+    too_long = length;
+    const double secant = first_slope / (first_slope - slope);
+    const double shorter = length * (secant > 0.1 && secant < 1 ? secant : 0.1);
+    if (shorter < 1e-4) return std::nullopt;
+    slope = move_to(shorter);
   }
+  // Before a steep wall the cut lands where the energy is still falling fast.
+  double safe = length;
+  for (int k = 0; k < 4 && safe < too_long && (overshoots(slope) || slope < 0.5 * first_slope);
+       ++k) {
+    slope = move_to(std::sqrt(safe * too_long));
+    (overshoots(slope) ? too_long : safe) = length;
+  }
+  if (length != safe) move_to(safe);
+  return length;
 }
 
 }  // namespace orthant::detail::multigrid
