@@ -64,7 +64,7 @@ class WorkspaceRows {
     const SparseRows& F = system_.F().jacobian();
     // Only a constant Jacobian says enough about the units of x.
     const Vector units =
-        is_box() && system_.is_affine() ? balancing_units(F) : Vector::Ones(F.size);
+        is_box() && system_.is_affine() ? balancing_units(F, Balance::means) : Vector::Ones(F.size);
     for_each([&](Index i) {
       of_f[i] = row_norm(F, i, units);
       of_g[i] = is_box() ? units[i] : row_norm(system_.G()->jacobian(), i, units);

@@ -78,7 +78,7 @@ PivotingForm::PivotingForm(const System& system, const Point& start, double reac
     : problem_size_(system.size()) {
   gather(system, start, reach);
   const SparseRows rows(matrix_);
-  const Vector units = balancing_units(rows).unaryExpr(&power_of_two_near);
+  const Vector units = balancing_units(rows, Balance::sums).unaryExpr(&power_of_two_near);
   for (Unknown& unknown : unknowns_) {
     unknown.unit *= units[unknown.index];
     unknown.factor /= power_of_two_near(row_norm(rows, unknown.row, units));

@@ -56,6 +56,28 @@ TEST_CASE("two-sided, nonsymmetric and nonlinear grid problems") {
   }
 }
 
+TEST_CASE("a spatial price equilibrium, with many flows and few prices") {
+  const int markets = 60;
+  const int flows = markets * markets;
+  const int size = flows + 2 * markets;
+  Draws draws(1);
+  Vector q(size);
+  q << draws.vector(flows, 1, 10), draws.vector(markets, 5, 10), draws.vector(markets, -60, -30);
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int k = 0; k < flows; ++k) {
+    const int from = flows + k / markets;
+    const int to = flows + markets + k % markets;
+    entries.insert(entries.end(), {{k, from, 1}, {from, k, -1}, {k, to, -1}, {to, k, 1}});
+  }
+  for (int price = flows; price < size; ++price) entries.emplace_back(price, price, 1.5);
+  Matrix M(size, size);
+  M.setFromTriplets(entries.begin(), entries.end());
+  const Problem problem(affine(M, q));
+  const Result result = solve(problem, interior_options());
+  check_solves(problem, result);
+  CHECK(result.iterations <= 25);
+}
+
 TEST_CASE("small nonlinear problems, some with a general G") {
   for (const char* name :
        {"kojima-shindo", "josephy", "billups", "hs66", "cournot-10", "cournot-5",
