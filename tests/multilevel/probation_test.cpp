@@ -51,6 +51,7 @@ TEST_CASE("normal equations whose factor would be dense are not factorized") {
   const int size = 6000;
   Draws draws(4);
   std::vector<Eigen::Triplet<double>> entries;
+  entries.reserve(4 * size);
   for (int k = 0; k < 4 * size; ++k) {
     entries.emplace_back(k / 4, k % 4 == 0 ? k / 4 : draws.below(size), draws.vector(1, -1, 1)[0]);
   }
