@@ -72,7 +72,8 @@ class Multilevel {
     int damped_steps = 0;
     int rescues = 0;
     bool was_shortened = false;
-    bool lags = false;  // The Jacobian is that of the previous point.
+    bool is_careful = false;  // See LevelSolver::Goal.
+    bool lags = false;        // The Jacobian is that of the previous point.
   };
 
   struct Proposal {
@@ -127,7 +128,7 @@ class Multilevel {
     if (work_.monitor.record(work_.point, {proposal.nested ? "nested" : "active-set", length})) {
       return true;
     }
-    plan_after_step(proposal, length);
+    plan_after_step(proposal, length, merit_ratio);
     return false;
   }
 
@@ -158,7 +159,7 @@ class Multilevel {
 
     const bool nested = plan != Plan::finest_only &&
                         levels_.start_from_coarse_levels(plan != Plan::try_coarse_levels);
-    if (!nested && course_.was_shortened) levels_.smooth(0);
+    if (!nested && course_.was_shortened && !course_.is_careful) levels_.smooth(0);
     const double small_enough = 0.9 * course_.damping * course_.accuracy *
                                 finest_.least_scale(work_.monitor.weights()) / unit;
     // Accuracy is wasted on an active set, or a Jacobian, that is about to change.
@@ -167,6 +168,9 @@ class Multilevel {
         .settled_reduction = work_.system.is_affine() ? 1e-4 : 0.01,
         .small_enough = static_cast<float>(std::min(small_enough, 1e30))};
     if (probation_ && probation_->is_patient()) goal.most_cycles = patient_cycles;
+    goal.is_careful = !nested && course_.is_careful;
+    // The error of a rough solve would outweigh the small forces at such contacts.
+    if (goal.is_careful) goal.reduction = 1e-3;
     const auto step = levels_.newton_step(0, goal);
     work_.profiler.profile.linear_iterations += step.krylov.iterations;
 
@@ -175,7 +179,7 @@ class Multilevel {
     return {nested, step};
   }
 
-  void plan_after_step(const Proposal& proposal, double length) {
+  void plan_after_step(const Proposal& proposal, double length, double merit_ratio) {
     const auto& [krylov, changes] = proposal.step;
     if (krylov.iterations > 2 && krylov.relative_residual > std::pow(0.5, krylov.iterations)) {
       multigrid_.distrust_stale_levels();
@@ -189,6 +193,9 @@ class Multilevel {
         course_.steps_on_finest >= 2 && changes > std::max(20.0, 0.6 * course_.previous_changes);
     course_.plan = relinearized || creeping ? Plan::try_coarse_levels : Plan::finest_only;
     course_.previous_changes = changes;
+    const bool is_stuck = !proposal.nested && krylov.status == LinearStatus::ok &&
+                          merit_ratio > 0.5 && work_.system.is_affine();
+    course_.is_careful = course_.plan == Plan::finest_only && (course_.is_careful || is_stuck);
   }
 
   /// False if nothing is left to try.
@@ -199,10 +206,11 @@ class Multilevel {
       return true;
     }
     if (proposal.nested || multigrid_.distrust_stale_levels()) return true;
+    const auto& [krylov, changes] = proposal.step;
+    if (krylov.status == LinearStatus::ok && !std::exchange(course_.is_careful, true)) return true;
     // With the right active set a step fails only by rounding, or where multigrid does not apply.
     // With a wrong one, as from a start that hovers over the obstacle, the coarse levels help.
     course_.plan = Plan::rescue;
-    const auto& [krylov, changes] = proposal.step;
     return (changes > 0 || krylov.status != LinearStatus::ok) && ++course_.rescues <= 2;
   }
 

@@ -65,10 +65,10 @@ TEST_CASE("normal equations whose factor would be dense are not factorized") {
 }
 
 TEST_CASE("where the cycle fails, little is spent on it, and only once") {
-  // Central differences at a cell Péclet number of 3.
+  // Central differences at a cell Péclet number of 20.
   const Matrix identity = three_point(80, 0, 1, 0).pruned();
   const Matrix M =
-      tensor(identity, three_point(80, -4, 2, 2)) + tensor(three_point(80, -2.5, 2, 0.5), identity);
+      tensor(identity, three_point(80, -21, 2, 19)) + tensor(three_point(80, -11, 2, 9), identity);
   const Problem problem = pressed_on_a_table(M, 300);
   Solver solver(problem);
   const Result first = solver.solve();

@@ -70,7 +70,7 @@ LevelSolver::StepReport LevelSolver::newton_step(int k, const Goal& goal) {
   const float small_enough = goal.small_enough;
   const Level& level = hierarchy_[k];
   const LevelProblem p = problem(k);
-  band_.relax(level, p, hierarchy_.is_symmetric(), small_enough);
+  if (!goal.is_careful) band_.relax(level, p, hierarchy_.is_symmetric(), small_enough);
   std::optional<Profiler::Timer> timer;
   if (k == 0) timer.emplace(profiler_, &Profile::solves);
   StepReport report{{LinearStatus::ok, 0, 0}, 0};
@@ -87,14 +87,52 @@ LevelSolver::StepReport LevelSolver::newton_step(int k, const Goal& goal) {
         return changed;
       });
   if (report.changes > 0 || !multigrid_.cycle.is_spread_from(k)) multigrid_.cycle.spread_shift(k);
-  const double reduction = report.changes > 0 ? goal.reduction : goal.settled_reduction;
-  report.krylov = multigrid_.krylov.solve(k, {goal.most_cycles, reduction}, small_enough);
+  const KrylovLimits limits{goal.most_cycles,
+                            report.changes > 0 ? goal.reduction : goal.settled_reduction};
+  report.krylov = multigrid_.krylov.solve(k, limits, small_enough);
+  if (goal.is_careful && report.krylov.status == LinearStatus::ok && hold_first_contacts(k)) {
+    const int spent = report.krylov.iterations;
+    report.krylov = multigrid_.krylov.solve(k, limits, small_enough);
+    report.krylov.iterations += spent;
+  }
   if (report.krylov.status != LinearStatus::singular) {
     for_each_index(level.size, [p, step = multigrid_.krylov.solution()](Index i) {
       p.x[i] = p.clamped(i, p.x[i] + step[i]);
     });
   }
   return report;
+}
+
+// A stiff part of the domain that has lost its few points of support falls through its bound as a
+// whole. Clipping would bend it at great cost, and a shorter step leaves it hovering. So wherever
+// the step crosses a bound, the unknown that meets it before its neighbours is held there.
+bool LevelSolver::hold_first_contacts(int k) {
+  const Level& level = hierarchy_[k];
+  const LevelProblem p = problem(k);
+  const float* step = multigrid_.krylov.solution();
+  float* shift = multigrid_.cycle.shift(k);
+  float* rhs = multigrid_.krylov.rhs();
+  float* arrival = p.residual;
+  const auto bound_ahead = [=](Index i) { return step[i] < 0 ? p.lower[i] : p.upper[i]; };
+  level.for_all(
+      [=](Index i) { arrival[i] = step[i] == 0 ? 1 : (bound_ahead(i) - p.x[i]) / step[i]; });
+  const double contacts = parallel_sum(level.size, [=](Index begin, Index end) {
+    double count = 0;
+    for (Index i = begin; i < end; ++i) {
+      const auto is_earlier = [=](const Entry& entry) {
+        return arrival[entry.column] < arrival[i];
+      };
+      if (!(arrival[i] < 1) || std::ranges::any_of(p.A.rows[i], is_earlier)) continue;
+      p.x[i] = bound_ahead(i);
+      shift[i] = HUGE_VALF;
+      ++count;
+    }
+    return count;
+  });
+  if (contacts == 0) return false;
+  level.for_all([=](Index i) { rhs[i] = shift[i] == HUGE_VALF ? 0 : -p.residual_at(i); });
+  multigrid_.cycle.spread_shift(k);
+  return true;
 }
 
 // Fine unknowns first take the part of their value that the load gives them. That carries

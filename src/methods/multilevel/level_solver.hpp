@@ -37,6 +37,9 @@ class LevelSolver {
     double settled_reduction;  // once it does not
     float small_enough;        // a residual that is nowhere larger needs no work
     int most_cycles = usual_cycles;
+    /// Keeps the few contacts that a stiff part rests on: it holds them, at the price of a second
+    /// solve, and leaves out the relaxation, which would lift them off.
+    bool is_careful = false;
   };
 
   /// One active-set Newton step from x, whose residual must be current.
@@ -55,6 +58,8 @@ class LevelSolver {
   void interpolate_solution(int level);
   void update_residual(int level);
   bool solve_coarse_level(int level, bool regardless);
+  /// Extends the mask and renews the right-hand side; false if the step crosses no bound.
+  bool hold_first_contacts(int level);
 
   Multigrid& multigrid_;
   const Hierarchy& hierarchy_;
