@@ -2,8 +2,11 @@
 
 #include <omp.h>
 
+#include <bit>
+#include <cstdint>
 #include <cstdlib>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "linear/multigrid/rows.hpp"
@@ -21,7 +24,7 @@ class Accumulator {
   }
 
   void add(int column, double value) {
-    if (sums_[column] == 0) *next_++ = column;
+    if (is_clear(sums_[column])) *next_++ = column;
     sums_[column] += value;
   }
 
@@ -34,14 +37,16 @@ class Accumulator {
   template <class Take>
   void drain(const Take& take) {
     for (const int* column = first_; column != next_; ++column) {
-      const double sum = sums_[*column];
-      sums_[*column] = 0;
-      if (sum != 0) take(*column, sum);
+      const double sum = std::exchange(sums_[*column], 0);
+      if (!is_clear(sum)) take(*column, sum);
     }
     next_ = first_;
   }
 
  private:
+  // Cheaper than a comparison of numbers. A sum that starts at +0 never becomes −0.
+  static bool is_clear(double sum) { return std::bit_cast<std::uint64_t>(sum) == 0; }
+
   double* sums_;
   int* first_;
   int* next_;

@@ -61,6 +61,30 @@ bool diagonal_scaling_helps(const SparseRows& A) {
   return scaled < 0.5 * plain;
 }
 
+template <bool reordered>
+void draft_rows(SparseRows A, const Embedding& embedding, Range rows, int next, Draft& draft) {
+  const char* decoupled = embedding.decoupled.data();
+  const int* rank = embedding.rank.data();
+  for (int row = rows.begin; row < rows.end; ++row) {
+    const int i = reordered ? embedding.order[row] : row;
+    Draft::RowWriter writer(draft, next);
+    if (decoupled[i] != 0) {
+      writer.finish(row, 1);
+      continue;
+    }
+    const double scale = embedding.scale(i);
+    double sum = 0;
+    for (Index k = A.starts[i], end = A.starts[i + 1]; k < end; ++k) {
+      const int j = A.columns[k];
+      if (decoupled[j] != 0) continue;
+      sum += A.values[k];
+      const auto value = static_cast<float>(scale * A.values[k]);
+      if (j != i && value != 0) writer.append(reordered ? rank[j] : j, value);
+    }
+    next = writer.finish(row, std::min(scale * sum, 1e30));
+  }
+}
+
 }  // namespace
 
 void find_decoupled(const SparseRows& A, const Vector& lower, const Vector& upper,
@@ -148,27 +172,9 @@ void draft_finest(const SparseRows& A, const Embedding& embedding, Draft& draft)
   });
   for (int block = 0; block < blocks.count(); ++block) offsets[block + 1] += offsets[block];
 
-  parallel_tasks(blocks.count(), [&, A, decoupled = embedding.decoupled.data(),
-                                  pool = draft.pool.data()](int block) {
-    int next = offsets[block];
-    for (Index row = blocks.begin(block), last = blocks.end(block); row < last; ++row) {
-      const Index i = reordered ? embedding.order[row] : row;
-      const int begin = next;
-      if (decoupled[i] != 0) {
-        draft.finish_row(row, begin, begin, 1);
-        continue;
-      }
-      const double scale = embedding.scale(i);
-      double sum = 0;
-      for (int k = A.starts[i], end = A.starts[i + 1]; k < end; ++k) {
-        const int j = A.columns[k];
-        if (decoupled[j] != 0) continue;
-        sum += A.values[k];
-        const auto value = static_cast<float>(scale * A.values[k]);
-        if (j != i && value != 0) pool[next++] = {reordered ? embedding.rank[j] : j, value};
-      }
-      draft.finish_row(row, begin, next, std::min(scale * sum, 1e30));
-    }
+  parallel_tasks(blocks.count(), [&](int block) {
+    const Range rows{static_cast<int>(blocks.begin(block)), static_cast<int>(blocks.end(block))};
+    (reordered ? draft_rows<true> : draft_rows<false>)(A, embedding, rows, offsets[block], draft);
   });
 }
 

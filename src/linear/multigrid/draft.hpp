@@ -24,18 +24,34 @@ struct Draft {
     return {pool.data() + headers[row].begin, pool.data() + headers[row].end};
   }
 
-  /// Completes a row whose off-diagonal entries are in the pool.
-  [[gnu::always_inline]] void finish_row(Index row, int begin, int end, double excess) {
-    float most_negative = 0;
-    float magnitude = 0;
-    for (int k = begin; k < end; ++k) {
-      most_negative = std::min(most_negative, pool[k].value);
-      magnitude += std::abs(pool[k].value);
+  /// Writes one row's off-diagonal entries from a place in the pool, and then its header.
+  class RowWriter {
+   public:
+    RowWriter(Draft& draft, int begin)
+        : draft_(draft), begin_(begin), next_(draft.pool.data() + begin) {}
+
+    void append(int column, float value) {
+      *next_++ = {column, value};
+      most_negative_ = most_negative_ < value ? most_negative_ : value;
+      magnitude_ += std::abs(value);
     }
-    const bool needs_coarse_level = most_negative < 0 && excess < 2 * magnitude;
-    headers[row] = {begin, end, static_cast<float>(excess),
-                    needs_coarse_level ? strong_share * most_negative : -HUGE_VALF};
-  }
+
+    /// Returns the place after the row.
+    int finish(Index row, double excess) {
+      const auto end = static_cast<int>(next_ - draft_.pool.data());
+      const bool needs_coarse_level = most_negative_ < 0 && excess < 2 * magnitude_;
+      draft_.headers[row] = {begin_, end, static_cast<float>(excess),
+                             needs_coarse_level ? strong_share * most_negative_ : -HUGE_VALF};
+      return end;
+    }
+
+   private:
+    Draft& draft_;
+    int begin_;
+    Entry* next_;
+    float most_negative_ = 0;
+    float magnitude_ = 0;
+  };
 
   Buffer<Header> headers;
   Buffer<Entry> pool;

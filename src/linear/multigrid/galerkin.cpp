@@ -125,14 +125,11 @@ bool draft_coarse(const Level& level, const Accumulators& fine_sums,
         product.sums().drain([](int, double) {});
         return false;
       }
-      const int first = cursor.next;
-      int next = first;
-      product.sums().drain([&, pool = draft.pool.data()](int column, double sum) {
-        pool[next] = {column, static_cast<float>(sum)};
-        next += column != row ? 1 : 0;
-      });
-      cursor.next = next;
-      draft.finish_row(row, first, next, product.excess());
+      Draft::RowWriter writer(draft, cursor.next);
+      product.sums()[row] = 0;  // The diagonal follows from the excess.
+      product.sums().drain(
+          [&](int column, double sum) { writer.append(column, static_cast<float>(sum)); });
+      cursor.next = writer.finish(row, product.excess());
     }
     return true;
   });
