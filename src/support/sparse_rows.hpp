@@ -20,7 +20,16 @@ struct SparseRows {
   template <class Scalar>
   [[nodiscard]] double times(Index row, const Scalar* x) const {
     double sum = 0;
-    for (int k = starts[row]; k < starts[row + 1]; ++k) sum += values[k] * x[columns[k]];
+    const Index last = starts[row + 1];
+    Index k = starts[row];
+    if (((last - k) & 1) != 0) {
+      sum += values[k] * x[columns[k]];
+      ++k;
+    }
+    for (; k < last; k += 2) {
+      sum += values[k] * x[columns[k]];
+      sum += values[k + 1] * x[columns[k + 1]];
+    }
     return sum;
   }
 
