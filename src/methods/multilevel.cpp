@@ -193,7 +193,8 @@ class Multilevel {
         course_.steps_on_finest >= 2 && changes > std::max(20.0, 0.6 * course_.previous_changes);
     course_.plan = relinearized || creeping ? Plan::try_coarse_levels : Plan::finest_only;
     course_.previous_changes = changes;
-    const bool is_stuck = !proposal.nested && krylov.status == LinearStatus::ok &&
+    // On a plate and its like, poor steps are the rule and accurate solves are dear.
+    const bool is_stuck = !probation_ && !proposal.nested && krylov.status == LinearStatus::ok &&
                           merit_ratio > 0.5 && work_.system.is_affine();
     course_.is_careful = course_.plan == Plan::finest_only && (course_.is_careful || is_stuck);
   }
