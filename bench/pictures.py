@@ -137,7 +137,7 @@ def main() -> None:
         draw_obstacle(command, arguments.out / "obstacle.png")
     if arguments.only != "obstacle":
         results = arguments.results or arguments.build / "bench-pde.json"
-        # A comparison with PETSc leaves two sizes, which are no series yet.
+        # A comparison with PETSc leaves one size, which is no series yet.
         if len(scaling_series(results, 1)) < 4:
             options = ["--build", arguments.build, "--results", results]
             subprocess.run([sys.executable, BENCH / "pde/run.py", "scaling", *options], check=True)

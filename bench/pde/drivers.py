@@ -3,7 +3,7 @@
 import json
 import os
 import subprocess
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -68,15 +68,23 @@ def verified(record: Record, tolerance: float) -> Record:
     return record
 
 
-def median_run(run: Callable[[], Record], repeats: int, budget: float = 3.0) -> Record:
-    """The run of median time. Repeating ends once `budget` seconds have been measured."""
-    records: list[Record] = []
-    while len(records) < repeats and sum(record["seconds"] for record in records) < budget:
-        records.append(run())
-        if records[-1]["status"] != "solved":
-            return records[-1]
-    records.sort(key=lambda record: record["seconds"])
-    return records[(len(records) - 1) // 2] | {"runs": len(records)}
+def fastest_runs(
+    runners: Mapping[str, Callable[[], Record]], repeats: int, budget: float = 15.0
+) -> dict[str, Record]:
+    """The fastest run of each. They take turns, so that a busy spell of the machine slows all.
+
+    A runner stops at a failure, or once it has been measured for `budget` seconds.
+    """
+    runs: dict[str, list[Record]] = {name: [] for name in runners}
+    for _ in range(repeats):
+        for name, done in runs.items():
+            solved = all(record["status"] == "solved" for record in done)
+            if solved and sum(record["seconds"] for record in done) < budget:
+                done.append(runners[name]())
+    return {
+        name: min(done, key=lambda record: (record["status"] == "solved", record.get("seconds", 0)))
+        for name, done in runs.items()
+    }
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,12 @@ and the tables show all that is saved, so the benchmark can be run in pieces.
 import argparse
 import os
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from drivers import Case, Drivers, Record, median_run
+from drivers import Case, Drivers, Record, fastest_runs
 from petsc_settings import best_settings, tune
 from sections import MATRIX_ONLY, SECTIONS, Results, cases, report, target_ratio
 
@@ -29,7 +30,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--size", nargs="+", type=int, metavar="M", help="measure only these; or tune at these")
     add("--cores", nargs="+", type=int, metavar="N", help="threads or ranks; default: 1 2")
     add("--solver", choices=["orthant", "petsc"], help="measure only this one")
-    add("--repeat", type=int, default=5, metavar="K", help="take the median of K short runs")
+    add("--repeat", type=int, default=5, metavar="K", help="take the fastest of K short runs")
     add("--cap", type=float, metavar="S", help="PETSc's time limit; default: past the target")
     add("--petsc-options", metavar="TEXT", help="use these instead of the best settings")
     add("--report", action="store_true", help="measure nothing; print what is saved")
@@ -65,23 +66,28 @@ def measure(arguments: argparse.Namespace, drivers: Drivers, results: Results) -
         print("PETSc's driver is not built, so only Orthant is measured.", file=sys.stderr)
     ours: dict[Case, Record] = {}
 
-    def keep(solver: str, case: Case, record: Record) -> None:
-        results.save(solver, case, record)
-        outcome = f"{record['status']} {record.get('error', '')}"
-        print(f"{results.key(solver, case)}: {outcome}", file=sys.stderr)
+    def run_orthant(case: Case) -> Record:
+        ours[case] = drivers.orthant(case)
+        return ours[case]
+
+    def run_petsc(case: Case) -> Record:
+        cap = arguments.cap or default_cap(case, ours.get(case) or results.get("orthant", case))
+        options = arguments.petsc_options or best_settings(case).options(case)
+        return drivers.petsc(case, options, cap)
 
     for section in arguments.sections:
         for case in chosen_cases(section, arguments):
             if arguments.size and case.size not in arguments.size:
                 continue
+            runners: dict[str, Callable[[], Record]] = {}
             if arguments.solver != "petsc" and case not in ours:
-                ours[case] = median_run(partial(drivers.orthant, case), arguments.repeat)
-                keep("orthant", case, ours[case])
+                runners["orthant"] = partial(run_orthant, case)
             if peer and section in COMPARISONS:
-                cap = arguments.cap or default_cap(case, results.get("orthant", case))
-                options = arguments.petsc_options or best_settings(case).options(case)
-                run = partial(drivers.petsc, case, options, cap)
-                keep("petsc", case, median_run(run, arguments.repeat))
+                runners["petsc"] = partial(run_petsc, case)
+            for solver, record in fastest_runs(runners, arguments.repeat).items():
+                results.save(solver, case, record)
+                outcome = f"{record['status']} {record.get('error', '')}"
+                print(f"{results.key(solver, case)}: {outcome}", file=sys.stderr)
     return all(record["status"] == "solved" for record in ours.values())
 
 

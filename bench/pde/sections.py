@@ -33,7 +33,7 @@ class Results:
 
     @staticmethod
     def key(solver: str, case: Case) -> str:
-        grid = "-grid" if solver == "petsc" and case.told_grid else ""
+        grid = "-grid" if case.told_grid else ""
         return f"{solver}{grid}/{case.problem}/{case.size}/{case.cores}"
 
     def get(self, solver: str, case: Case) -> Record:
