@@ -118,6 +118,22 @@ TEST_CASE("a branch that reads other unknowns widens the pattern") {
   CHECK(Vector(jacobian * x) == f(x));
 }
 
+TEST_CASE("rows of every length may follow each other") {
+  const Index n = 40;
+  const auto length = [](Index i) { return 1 + (i < 10 ? i : 7 * i % 10); };
+  const Function F = rowwise(n, [=](const auto& x, Index i) {
+    decltype(x[i]) sum = 0;
+    for (Index j = 0; j < length(i); ++j) sum += x[j] * x[j];
+    return sum;
+  });
+  const Vector x = Vector::LinSpaced(n, 1, n);
+  const Matrix jacobian = F.jacobian(x);
+  for (Index i = 0; i < n; ++i) {
+    REQUIRE(jacobian.row(i).nonZeros() == length(i));
+    for (Index j = 0; j < length(i); ++j) CHECK(jacobian.coeff(i, j) == 2 * x[j]);
+  }
+}
+
 TEST_CASE("dense rows cost one pass each") {
   const Index n = 30000;
   std::atomic<Index> passes = 0;

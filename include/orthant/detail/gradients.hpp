@@ -23,8 +23,8 @@ struct ListingSeeds {
 };
 
 /// Forward mode: the partial derivatives for the entries of one short row of the Jacobian.
+template <int width>
 struct ShortGradient {
-  static constexpr int width = 8;
   using Partials = Eigen::Array<double, width, 1, Eigen::DontAlign>;
 
   static ShortGradient chain(double slope, const ShortGradient& a) { return {slope * a.partials}; }
@@ -37,14 +37,16 @@ struct ShortGradient {
 };
 
 /// Seeds by position in a row of the known pattern.
+template <int width>
 struct ShortSeeds {
-  ShortGradient seed(Index column) {
+  ShortGradient<width> seed(Index column) {
     // Every unit vector is a window on this array, and so is the zero vector.
-    static constexpr std::array<double, 2 * ShortGradient::width> units{0, 0, 0, 0, 0, 0, 0, 0, 1};
+    static_assert(width <= 8);
+    static constexpr std::array<double, 16> units{0, 0, 0, 0, 0, 0, 0, 0, 1};
     int position = 0;
     while (position < count && columns[position] != column) ++position;
     complete &= position < count;
-    return {ShortGradient::Partials::Map(&units[ShortGradient::width - position])};
+    return {ShortGradient<width>::Partials::Map(&units[8 - position])};
   }
 
   const int* columns;

@@ -72,20 +72,11 @@ class FormulaKernel final : public RowKernel {
     compute(x, row, seeds);
   }
 
-  [[gnu::flatten]] Index differentiate(const Vector& x, Index begin, Index end,
-                                       Matrix& jacobian) const override {
-    const int* starts = jacobian.outerIndexPtr();
-    for (Index row = begin; row < end; ++row) {
-      ShortSeeds seeds{jacobian.innerIndexPtr() + starts[row], starts[row + 1] - starts[row]};
-      if (seeds.count > ShortGradient::width) return row;
-      const ShortGradient::Partials partials = compute(x, row, seeds).gradient().partials;
-      if (!seeds.complete || !std::isfinite(partials.sum())) return row;
-      double* values = jacobian.valuePtr() + starts[row];
-      for (int k = 0; k < ShortGradient::width; ++k) {
-        if (k < seeds.count) values[k] = partials[k];
-      }
-    }
-    return end;
+  Index differentiate(const Vector& x, Index begin, Index end, Matrix& jacobian) const override {
+    // The cost grows with the width, so each is used until a row outgrows it.
+    begin = differentiate_up_to<2>(x, begin, end, jacobian);
+    begin = differentiate_up_to<6>(x, begin, end, jacobian);
+    return differentiate_up_to<8>(x, begin, end, jacobian);
   }
 
   Index record(const Vector& x, Index row, Tape& tape) const override {
@@ -93,6 +84,25 @@ class FormulaKernel final : public RowKernel {
   }
 
  private:
+  template <int width>
+  [[gnu::flatten]] Index differentiate_up_to(const Vector& x, Index begin, Index end,
+                                             Matrix& jacobian) const {
+    const int* starts = jacobian.outerIndexPtr();
+    for (Index row = begin; row < end; ++row) {
+      ShortSeeds<width> seeds{jacobian.innerIndexPtr() + starts[row],
+                              starts[row + 1] - starts[row]};
+      if (seeds.count > width) return row;
+      const auto partials = compute(x, row, seeds).gradient().partials;
+      if (!seeds.complete || !std::isfinite(partials.sum())) return row;
+      double* values = jacobian.valuePtr() + starts[row];
+#pragma GCC unroll 8
+      for (int k = 0; k < width; ++k) {
+        if (k < seeds.count) values[k] = partials[k];
+      }
+    }
+    return end;
+  }
+
   template <class Seeds>
   typename Unknowns<Seeds>::Scalar compute(const Vector& x, Index row, Seeds& seeds) const {
     const Unknowns<Seeds> unknowns(x.data(), x.size(), row, seeds);
