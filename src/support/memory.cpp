@@ -10,9 +10,6 @@ namespace {
 
 constexpr std::size_t huge_page = std::size_t{2} << 20;
 
-// Clearing a huge page costs as much as faulting in this many bytes of small ones.
-constexpr std::size_t worth_a_huge_page = 3 * huge_page / 8;
-
 }  // namespace
 
 void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
@@ -21,20 +18,6 @@ void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t
     madvise(data, bytes / huge_page * huge_page, MADV_HUGEPAGE);
   }
 #endif
-}
-
-void* allocate_on_huge_pages(std::size_t bytes) {
-  if (bytes < worth_a_huge_page) return ::operator new(bytes);
-  const std::size_t rest = bytes % huge_page;
-  if (rest >= worth_a_huge_page) bytes += huge_page - rest;
-  void* data = ::operator new(bytes, std::align_val_t{huge_page});
-  prefer_huge_pages(data, bytes);
-  return data;
-}
-
-void free_huge_pages(void* data, std::size_t bytes) noexcept {
-  if (bytes < worth_a_huge_page) return ::operator delete(data);
-  ::operator delete(data, std::align_val_t{huge_page});
 }
 
 void map_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {

@@ -13,10 +13,6 @@ namespace orthant::detail {
 /// otherwise costs as much as several passes over the array.
 void prefer_huge_pages(void* data, std::size_t bytes);
 
-/// Memory that, unless it is small, starts on a huge page and is advised like that.
-void* allocate_on_huge_pages(std::size_t bytes);
-void free_huge_pages(void* data, std::size_t bytes) noexcept;
-
 /// Maps the pages of an array that is about to be filled, on all threads and without a fault each.
 void map_pages(void* data, std::size_t bytes);
 
@@ -41,10 +37,12 @@ struct BufferAllocator {
   explicit BufferAllocator(const BufferAllocator<U>& /*other*/) {}
 
   T* allocate(std::size_t count) {
-    return static_cast<T*>(allocate_on_huge_pages(count * sizeof(T)));
+    T* data = std::allocator<T>().allocate(count);
+    prefer_huge_pages(data, count * sizeof(T));
+    return data;
   }
   void deallocate(T* data, std::size_t count) noexcept {
-    free_huge_pages(data, count * sizeof(T));
+    std::allocator<T>().deallocate(data, count);
   }
 
   template <class U>
